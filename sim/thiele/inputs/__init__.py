@@ -1,0 +1,1 @@
+"""What users give us: quantities with units, validated tables and text files."""

@@ -1,0 +1,148 @@
+"""Quantities as engineers type them, converted to SI with mol."""
+
+import math
+import re
+import unicodedata
+from functools import cache, lru_cache
+from numbers import Real
+from typing import Any, NamedTuple
+
+from thiele.errors import InputError
+
+MAX_LENGTH = 100
+
+_NUMBER = re.compile(r"\s*([-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?)(.*)", re.DOTALL)
+_TOKEN = re.compile(
+    r"\s*(?:(?P<name>°?[^\W\d]+|%)(?P<glued>-?\d+(?:\.\d+)?)?"
+    r"|(?:\^|\*\*)\s*(?P<power>[-+]?\d+(?:\.\d+)?|\([-+]?\d+(?:\.\d+)?(?:/[1-9]\d*)?\))"
+    r"|(?P<sign>[*/·⋅.()]|1(?=\s*/)))"
+)
+_OFFSETS = {"degC": 273.15, "degF": 459.67}  # absolute zero, in the scale's own degrees
+_ALIASES = {"°C": "degC", "°F": "degF", "mil": "thou", "mils": "thou", "hr": "h", "Torr": "torr"}
+_ALIASES |= {"gcat": "g", "g_cat": "g", "kgcat": "kg", "kg_cat": "kg"}
+_BASES = ("[length]", "[mass]", "[time]", "[substance]", "[temperature]")
+
+
+class Unit(NamedTuple):
+    """A size in SI, and the powers of m, kg, s, mol and K."""
+
+    size: float
+    powers: tuple[float, ...] = (0.0,) * len(_BASES)
+
+    def times(self, other: "Unit", exponent: float = 1.0) -> "Unit":
+        powers = tuple(a + exponent * b for a, b in zip(self.powers, other.powers, strict=True))
+        return Unit(self.size * other.size**exponent, powers)
+
+    def measures(self, other: "Unit") -> bool:
+        # Fractional orders give powers such as 0.333, which users round.
+        return all(abs(a - b) < 5e-3 for a, b in zip(self.powers, other.powers, strict=True))
+
+
+@cache
+def _registry() -> Any:
+    import pint
+
+    registry: Any = pint.UnitRegistry()
+    registry.define("cpsi = 1 / inch ** 2")
+    return registry
+
+
+@lru_cache(maxsize=1024)
+def _named_unit(name: str) -> Unit:
+    name = _ALIASES.get(name, name)
+    try:
+        base = _registry().Quantity(1.0, f"delta_{name}" if name in _OFFSETS else name).to_base_units()
+    except Exception as error:  # Pint raises several unrelated types
+        raise InputError(f"{name!r} is not a known unit. Units are case-sensitive: Pa, kPa, K, mol.") from error
+    if set(base.dimensionality) - set(_BASES):
+        raise InputError(f"{name!r} is an electrical or optical unit. For Celsius write degC or °C.")
+    return Unit(float(base.magnitude), tuple(float(base.dimensionality.get(each, 0)) for each in _BASES))
+
+
+def _exponent(text: str) -> float:
+    numerator, _, denominator = text.strip("()").partition("/")
+    return float(numerator) / float(denominator or 1)
+
+
+@lru_cache(maxsize=1024)
+def parse_unit(text: str) -> Unit:
+    """Read a product of named units. Pint knows the names; its own parser would also do arithmetic.
+
+    All that follows a slash divides, as in "J/mol K". The other reading has another dimension, so a
+    user who meant it is told that the unit is wrong.
+    """
+    unreadable = InputError(f"cannot read the unit {text!r}. Write it like 'mol/m^3/s' or 'W/(m K)'.")
+    rest = unicodedata.normalize("NFKC", text).replace("−", "-").strip()
+    if len(rest) > MAX_LENGTH or re.search(r"/\s*([/)*]|$)", rest):
+        raise unreadable
+    groups: list[list[tuple[Unit, float]]] = [[]]  # the factors inside each open bracket, with their powers
+    signs = [1.0]
+    while rest:
+        if (token := _TOKEN.match(rest)) is None:
+            raise unreadable
+        rest, sign = rest[token.end() :], token["sign"]
+        if token["name"] or sign == "1":
+            unit = _named_unit(token["name"]) if token["name"] else Unit(1.0)
+            groups[-1].append((unit, signs[-1] * float(token["glued"] or 1)))
+        elif token["power"] and groups[-1]:
+            unit, power = groups[-1].pop()
+            groups[-1].append((unit, power * _exponent(token["power"])))
+        elif sign == "/":
+            signs[-1] = -1.0
+        elif sign == "(":
+            groups.append([])
+            signs.append(1.0)
+        elif sign == ")" and len(groups) > 1:
+            signs.pop()
+            unit = _product(groups.pop(), unreadable)
+            groups[-1].append((unit, signs[-1]))
+        elif sign in (None, ")"):
+            raise unreadable
+    if len(groups) > 1:
+        raise unreadable
+    return _product(groups[0], unreadable)
+
+
+def _product(factors: list[tuple[Unit, float]], unreadable: InputError) -> Unit:
+    product = Unit(1.0)
+    try:
+        for unit, power in factors:
+            product = product.times(unit, power)
+    except ArithmeticError:
+        raise unreadable from None
+    if not 0 < product.size < math.inf:
+        raise unreadable
+    return product
+
+
+def split_quantity(value: object) -> tuple[float, str]:
+    """The number and the unit's text, which is empty for a bare number."""
+    if hasattr(value, "magnitude") and hasattr(value, "units"):
+        value = f"{value.magnitude} {value.units:D}".replace("degree_Celsius", "degC")
+    if isinstance(value, Real) and not isinstance(value, bool):
+        number, unit = float(value) if abs(value) < 1e308 else math.inf, ""
+    elif isinstance(value, str) and (match := _NUMBER.match(unicodedata.normalize("NFKC", value).replace("−", "-"))):
+        number, unit = float(match[1]), match[2].strip()
+        if unit.startswith(","):
+            raise InputError(f"{value!r} has a comma. Use a decimal point and no thousands separator.")
+    else:
+        raise InputError(f"{value!r} is not a quantity. Give a number and a unit, such as '3 mm', or an SI number.")
+    if not math.isfinite(number):
+        raise InputError(f"{value!r} is not a finite number.")
+    return number, unit
+
+
+def to_si(value: object, si_unit: str) -> float:
+    """`value` in `si_unit`. A bare number is taken to be in it already."""
+    number, text = split_quantity(value)
+    if not text:
+        return number
+    unit = parse_unit(text)
+    if not unit.measures(parse_unit(si_unit)):
+        wanted = f"a unit that converts to {si_unit}" if si_unit else "a plain number or a percentage"
+        raise InputError(f"{value!r} has the wrong unit. Give {wanted}.")
+    converted = (number + _OFFSETS.get(_ALIASES.get(text, text), 0.0)) * unit.size
+    if not math.isfinite(converted):
+        raise InputError(f"{value!r} is not a finite number.")
+    # Rounding drops the conversion's last-digit noise, so that "3 mm" and 0.003 are the same input.
+    return float(f"{converted:.15g}")

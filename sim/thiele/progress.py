@@ -1,0 +1,58 @@
+"""A status line on the terminal, which appears only when work takes a while."""
+
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+from typing import Any
+
+QUIET_SECONDS = 1.0
+LOG_INTERVAL_SECONDS = 10.0
+
+
+class _StatusLine:
+    def __init__(self) -> None:
+        self._due = time.monotonic() + QUIET_SECONDS
+        self._spinner: Any = None
+
+    def show(self, message: str) -> None:
+        if time.monotonic() < self._due:
+            return
+        from rich.console import Console
+        from rich.text import Text
+
+        if self._spinner is not None:
+            self._spinner.update(Text(message))
+        elif (console := Console(stderr=True)).is_terminal:
+            self._spinner = console.status(Text(message))
+            self._spinner.start()
+        else:
+            console.print(Text(message), soft_wrap=True)
+            self._due = time.monotonic() + LOG_INTERVAL_SECONDS
+
+    def close(self) -> None:
+        if self._spinner is not None:
+            self._spinner.stop()
+
+
+_current: ContextVar[_StatusLine | None] = ContextVar("status line", default=None)
+
+
+@contextmanager
+def showing_progress() -> Iterator[None]:
+    """Show what `report` is told while this lasts. Nested uses share the outermost line."""
+    if _current.get() is not None:
+        yield
+        return
+    line = _StatusLine()
+    token = _current.set(line)
+    try:
+        yield
+    finally:
+        _current.reset(token)
+        line.close()
+
+
+def report(message: str) -> None:
+    if (line := _current.get()) is not None:
+        line.show(message)
