@@ -1,0 +1,1 @@
+"""Shapes and their meshes. Knows no chemistry."""

@@ -1,0 +1,147 @@
+"""Read .msh files, and mesh .geo, STEP and STL files, with gmsh."""
+
+import math
+import tempfile
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from thiele.errors import InputError
+from thiele.geometry.files.formats import stage
+from thiele.geometry.files.labelled import KINDS, Block, LabelledMesh
+from thiele.geometry.files.scripts import stage_script
+from thiele.geometry.gmsh_session import gmsh_model
+
+_KINDS = {(kind.dimension, kind.corners): kind for kind in KINDS.values()}
+_SURFACE_CELLS = {2: 400, 3: 1200}  # most on the coarsest mesh: two refinements must still fit
+_CREASE = math.radians(40)
+_OPTIONS: dict[str, float | str] = {
+    "Mesh.MeshSizeFromCurvature": 8,
+    "Mesh.MeshSizeMax": 1e22,
+    "Mesh.MeshSizeMin": 0,
+    "Mesh.Smoothing": 1,
+    "Mesh.StlOneSolidPerSurface": 0,
+    "Geometry.OCCTargetUnit": "",
+}
+
+
+def read_msh(path: Path) -> LabelledMesh:
+    with _opened(path) as gmsh:
+        return _labelled(gmsh)
+
+
+def mesh_solid(path: Path, exposed: Sequence[str], penetration: float, refinements: int) -> LabelledMesh:
+    """Quadratic cells, fine along the exposed surfaces. Lengths are in the file's unit; for STEP, in mm."""
+    with _opened(path) as gmsh:
+        if path.suffix.lower() == ".stl":
+            _solid_from_facets(gmsh)
+        elif path.suffix.lower() != ".geo" and len(volumes := gmsh.model.getEntities(3)) > 1:
+            _glue(gmsh, volumes)
+        dimension = gmsh.model.getDimension()
+        if dimension < 2:
+            raise InputError(f"{path.name} describes no surface or volume.")
+        gmsh.option.setNumber("Mesh.ElementOrder", 1)
+        _set_sizes(gmsh, dimension, exposed, penetration)
+        gmsh.model.mesh.generate(dimension)
+        for _ in range(refinements):
+            gmsh.model.mesh.refine()  # new points go on the true surfaces
+        gmsh.model.mesh.setOrder(2)
+        return _labelled(gmsh)
+
+
+@contextmanager
+def _opened(path: Path) -> Iterator[Any]:
+    with tempfile.TemporaryDirectory() as folder, gmsh_model(_OPTIONS) as gmsh:
+        staged = (stage_script if path.suffix.lower() == ".geo" else stage)(path, Path(folder))
+        try:
+            gmsh.merge(str(staged))
+            yield gmsh
+        except Exception as error:
+            if type(error) not in (Exception, UnicodeDecodeError):  # gmsh raises the bare class
+                raise
+            reason = str(error).replace(str(staged), path.name).strip() or "its contents are damaged"
+            raise InputError(f"gmsh cannot use {path.name}: {reason}. Mend it or export it again.") from None
+
+
+def _glue(gmsh: Any, volumes: list[tuple[int, int]]) -> None:
+    """Make solids that touch share their faces, and keep their names."""
+    names = [gmsh.model.getEntityName(*volume) for volume in volumes]
+    _, pieces = gmsh.model.occ.fragment(volumes, [])
+    gmsh.model.occ.synchronize()
+    for name, parts in zip(names, pieces, strict=True):
+        for part in parts:
+            gmsh.model.setEntityName(*part, name)
+
+
+def _solid_from_facets(gmsh: Any) -> None:
+    """Remeshable patches from an STL file's triangles, which keep the names of its `solid` sections."""
+    mesh = gmsh.model.mesh
+    mesh.removeDuplicateNodes()
+    owners = {}
+    for _, tag in gmsh.model.getEntities(2):
+        for corners in mesh.getElementsByType(2, tag)[1].reshape(-1, 3).tolist():
+            owners[frozenset(corners)] = gmsh.model.getEntityName(2, tag)
+    edges = np.sort(mesh.getElementEdgeNodes(2).reshape(-1, 2), axis=1)
+    if not len(edges) or (np.unique(edges, axis=0, return_counts=True)[1] != 2).any():
+        raise InputError("the STL surface is not closed, so it has no inside. Mend its holes and export it again.")
+    mesh.classifySurfaces(_CREASE, True, True, _CREASE)
+    surfaces = [tag for _, tag in gmsh.model.getEntities(2) if len(mesh.getElementsByType(2, tag)[0])]
+    for tag in surfaces:
+        first = frozenset(mesh.getElementsByType(2, tag)[1][:3].tolist())
+        gmsh.model.setEntityName(2, tag, owners.get(first, ""))
+    mesh.createGeometry()
+    gmsh.model.geo.addVolume([gmsh.model.geo.addSurfaceLoop(surfaces)])
+    gmsh.model.geo.synchronize()
+    # Facets have no curvature, only noise.
+    gmsh.option.setNumber("Mesh.MeshSizeFromCurvature", 0)
+
+
+def _set_sizes(gmsh: Any, dimension: int, exposed: Sequence[str], penetration: float) -> None:
+    """Cells about a penetration depth across at the surface, as far as their number allows."""
+    low, high = np.reshape(gmsh.model.getBoundingBox(-1, -1), (2, 3))
+    sides = np.sort(high - low)[::-1][:dimension]
+    area = 2 * sum(sides.prod() / side for side in sides)
+    finest = (area * (dimension - 1) / _SURFACE_CELLS[dimension]) ** (1 / (dimension - 1))
+    coarsest = max(finest, sides[-1] / (8 if dimension == 2 else 3))
+    gmsh.option.setNumber("Mesh.MeshSizeMax", coarsest)
+    size = max(penetration, finest)
+    if size >= coarsest:
+        return
+    walls = [tag for _, tag in gmsh.model.getEntities(dimension - 1)]
+    walls = [tag for tag in walls if not exposed or _names(gmsh, dimension - 1, tag) & set(exposed)]
+    field = gmsh.model.mesh.field
+    distance, threshold = field.add("Distance"), field.add("Threshold")
+    field.setNumbers(distance, "CurvesList" if dimension == 2 else "SurfacesList", walls)
+    field.setNumber(distance, "Sampling", 400 if dimension == 2 else 40)
+    ramp = {"InField": distance, "SizeMin": size, "SizeMax": coarsest, "DistMin": size, "DistMax": 2 * coarsest}
+    for name, value in ramp.items():
+        field.setNumber(threshold, name, value)
+    field.setAsBackgroundMesh(threshold)
+    gmsh.option.setNumber("Mesh.MeshSizeExtendFromBoundary", 0)
+
+
+def _names(gmsh: Any, dimension: int, tag: int) -> frozenset[str]:
+    """Its groups' names, or their numbers. In a file with no groups, its own name or number."""
+    model = gmsh.model
+    if model.getPhysicalGroups():
+        groups = model.getPhysicalGroupsForEntity(dimension, tag)
+        return frozenset(model.getPhysicalName(dimension, group) or str(group) for group in groups)
+    return frozenset([model.getEntityName(dimension, tag).rpartition("/")[2].strip() or str(tag)])
+
+
+def _labelled(gmsh: Any) -> LabelledMesh:
+    tags, coordinates, _ = gmsh.model.mesh.getNodes(returnParametricCoord=False)
+    order = np.argsort(tags)
+    blocks = []
+    for dimension, entity in gmsh.model.getEntities():
+        codes, _, node_lists = gmsh.model.mesh.getElements(dimension, entity)
+        for code, nodes in zip(codes, node_lists, strict=True):
+            _, _, degree, count, _, corners = gmsh.model.mesh.getElementProperties(code)
+            if dimension and len(nodes):
+                rows = np.searchsorted(tags[order], nodes).reshape(-1, count)
+                kept = rows if degree == 2 else rows[:, :corners]
+                blocks.append(Block(_KINDS[dimension, corners], kept, _names(gmsh, dimension, entity)))
+    return LabelledMesh(coordinates.reshape(-1, 3)[order], blocks)

@@ -1,0 +1,29 @@
+"""What a model needs of a shape."""
+
+from abc import abstractmethod
+
+from thiele.geometry.body import Symmetry
+from thiele.geometry.grading import Grading, multiplier
+from thiele.geometry.mesh import Mesh
+from thiele.inputs.spec import Spec
+
+
+class Shape(Spec):
+    """A catalyst body, meshed in the smallest part and the lowest dimension that its symmetry allows."""
+
+    shape: str
+
+    @abstractmethod
+    def _mesh(self, grading: Grading, level: int, order: int) -> Mesh:
+        """The mesh at a level of refinement, with straight (order 1) or quadratic (order 2) cells."""
+
+    @abstractmethod
+    def _symmetry(self) -> Symmetry:
+        """How the meshed part makes up the whole."""
+
+    def _fineness(self, level: int) -> float:
+        """Proportional to one over the cell size."""
+        return multiplier(level)
+
+    def _first_level(self, order: int) -> int:
+        return 0

@@ -1,0 +1,16 @@
+"""The shapes that a case can name."""
+
+from thiele.geometry.shape import Shape
+from thiele.geometry.shapes.lobes import Quadrilobe, Trilobe
+from thiele.geometry.shapes.multi_hole import MultiHoleCylinder
+from thiele.geometry.shapes.polygonal_cells import HexagonalCell, SquareCell, TriangularCell
+from thiele.geometry.shapes.simple_pellets import Cylinder, Ring, Slab, Sphere
+from thiele.geometry.shapes.sinusoidal_cell import SinusoidalCell
+from thiele.geometry.shapes.user_file import GeometryFile
+from thiele.inputs.spec import by_name
+
+SHAPES: dict[str, type[Shape]] = by_name(
+    "shape",
+    *(Slab, Sphere, Cylinder, Ring, Trilobe, Quadrilobe, MultiHoleCylinder),
+    *(SquareCell, HexagonalCell, TriangularCell, SinusoidalCell, GeometryFile),
+)

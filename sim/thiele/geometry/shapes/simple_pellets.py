@@ -1,0 +1,129 @@
+"""Pellets whose meshes are lines, or products of lines."""
+
+import math
+from functools import reduce
+from typing import Literal, Self
+
+from pydantic import Field, model_validator
+
+from thiele.errors import InputError
+from thiele.geometry.body import Symmetry
+from thiele.geometry.grading import Grading
+from thiele.geometry.intervals import inwards, mesh_line
+from thiele.geometry.mesh import Mesh, product
+from thiele.geometry.shape import Shape
+from thiele.geometry.shapes.extrudate import LINE_FIRST_LEVEL, Extrudate, half_line
+from thiele.inputs.spec import Length
+
+
+class Slab(Shape):
+    """A plate exposed on all its faces. It is infinite in each direction that is left out."""
+
+    shape: Literal["slab"] = "slab"
+    thickness: Length = Field(description="the distance between the two faces")
+    width: Length | None = Field(None, description="a second side; infinite if left out")
+    height: Length | None = Field(None, description="a third side; infinite if left out")
+
+    def _sides(self) -> dict[str, float]:
+        sides = {"thickness": self.thickness, "width": self.width, "height": self.height}
+        return {name: side for name, side in sides.items() if side is not None}
+
+    @property
+    def volume(self) -> float:
+        """m³, per metre of each infinite side."""
+        return math.prod(self._sides().values())
+
+    @property
+    def surface_area(self) -> float:
+        """The exposed area in m², per metre of each infinite side."""
+        return sum(2 * self.volume / side for side in self._sides().values())
+
+    def _mesh(self, grading: Grading, level: int, order: int) -> Mesh:
+        sides = self._sides()
+        feature = min(sides.values()) / 2 if len(sides) > 1 else math.inf
+        return reduce(product, [half_line(side, name, grading, level, order, feature) for name, side in sides.items()])
+
+    def _symmetry(self) -> Symmetry:
+        return Symmetry(mirrors=tuple(range(len(self._sides()))))
+
+    def _first_level(self, order: int) -> int:
+        return LINE_FIRST_LEVEL if len(self._sides()) == 1 else 0
+
+
+class Sphere(Shape):
+    """A sphere."""
+
+    shape: Literal["sphere"] = "sphere"
+    diameter: Length = Field(description="the diameter")
+
+    @property
+    def volume(self) -> float:
+        """m³."""
+        return math.pi * self.diameter**3 / 6
+
+    @property
+    def surface_area(self) -> float:
+        """m²."""
+        return math.pi * self.diameter**2
+
+    def _mesh(self, grading: Grading, level: int, order: int) -> Mesh:
+        radius = self.diameter / 2
+        grading.require_room(radius, "the radius")
+        return mesh_line(inwards(radius, 0.0, grading), [radius], level, order, radial_power=2)
+
+    def _symmetry(self) -> Symmetry:
+        return Symmetry()
+
+    def _first_level(self, order: int) -> int:
+        return LINE_FIRST_LEVEL
+
+
+class _Revolved(Extrudate):
+    diameter: Length = Field(description="the outer diameter")
+
+    def _section_symmetry(self) -> Symmetry:
+        return Symmetry()
+
+    def _first_level(self, order: int) -> int:
+        return 0 if self.height else LINE_FIRST_LEVEL
+
+    def _rim_scale(self) -> float:
+        """On a flat tablet, the rim is felt only about half a height inwards."""
+        return self.height / 2 if self.height else math.inf
+
+
+class Cylinder(_Revolved):
+    """A solid cylinder, exposed all over."""
+
+    shape: Literal["cylinder"] = "cylinder"
+
+    def _area_and_perimeter(self) -> tuple[float, float]:
+        return math.pi * self.diameter**2 / 4, math.pi * self.diameter
+
+    def _section(self, grading: Grading, level: int, order: int) -> Mesh:
+        radius = self.diameter / 2
+        grading.require_room(radius, "the radius")
+        return mesh_line(inwards(radius, 0.0, grading, self._rim_scale()), [radius], level, order, radial_power=1)
+
+
+class Ring(_Revolved):
+    """A hollow cylinder, exposed inside and out."""
+
+    shape: Literal["ring"] = "ring"
+    hole_diameter: Length = Field(description="the hole's diameter")
+
+    @model_validator(mode="after")
+    def _hole_fits(self) -> Self:
+        if self.hole_diameter >= self.diameter:
+            raise InputError(f"must be less than the diameter, {self.diameter * 1e3:g} mm.", "hole_diameter")
+        return self
+
+    def _area_and_perimeter(self) -> tuple[float, float]:
+        return math.pi * (self.diameter**2 - self.hole_diameter**2) / 4, math.pi * (self.diameter + self.hole_diameter)
+
+    def _section(self, grading: Grading, level: int, order: int) -> Mesh:
+        inner, outer = self.hole_diameter / 2, self.diameter / 2
+        grading.require_room((outer - inner) / 2, "half the ring's wall")
+        middle, rim = (inner + outer) / 2, self._rim_scale()
+        stretches = inwards(inner, middle, grading, min(inner, rim)) + inwards(outer, middle, grading, rim)
+        return mesh_line(stretches, [inner, outer], level, order, radial_power=1)

@@ -1,0 +1,81 @@
+"""A shape from the user's own mesh or drawing."""
+
+from typing import Annotated, Literal, Self
+
+from pydantic import BeforeValidator, Field, model_validator
+
+from thiele.errors import InputError
+from thiele.geometry.body import Symmetry
+from thiele.geometry.files.conversion import convert
+from thiele.geometry.files.gmsh_reader import mesh_solid, read_msh
+from thiele.geometry.files.vtu_reader import read_vtu
+from thiele.geometry.grading import Grading
+from thiele.geometry.mesh import Mesh, refine, straighten
+from thiele.geometry.shape import Shape
+from thiele.inputs.files import ExistingFile
+from thiele.inputs.spec import Length
+
+_MESHES = {".msh": read_msh, ".vtu": read_vtu}
+_STEP = (".step", ".stp")
+_DRAWINGS = (".geo", ".stl", *_STEP)
+_STEP_UNIT = 1e-3  # m: OpenCASCADE converts from the file's own unit to this
+
+
+def _as_names(value: object) -> object:
+    names = [value] if isinstance(value, str | int) else value
+    return [str(name) if isinstance(name, int) else name for name in names] if isinstance(names, list) else names
+
+
+def _as_length(value: object) -> object:
+    return f"1 {value}" if isinstance(value, str) and value.strip()[:1].isalpha() else value
+
+
+Names = Annotated[tuple[str, ...], BeforeValidator(_as_names)]
+
+
+class GeometryFile(Shape):
+    """A .msh, .vtu, .geo, STEP or STL file. A 2-D one is the cross-section of an infinitely long body."""
+
+    shape: Literal["file"] = "file"
+    file: ExistingFile = Field(description="the path of a .msh, .vtu, .geo, .step or .stl file")
+    unit: Annotated[Length, BeforeValidator(_as_length)] | None = Field(
+        None, description="the unit of its coordinates, such as 'mm'; a STEP file states its own"
+    )
+    regions: Names = Field((), description="the regions that are catalyst; all if left out")
+    exposed: Names = Field((), description="the surfaces open to the gas; the whole boundary if left out")
+
+    @model_validator(mode="after")
+    def _format_is_known(self) -> Self:
+        if self._suffix not in (*_MESHES, *_DRAWINGS):
+            raise InputError(f"cannot read {self.file.name}. Give one of {', '.join([*_MESHES, *_DRAWINGS])}.", "file")
+        if self._suffix in _STEP and self.unit is not None:
+            raise InputError("a STEP file states its own unit. Leave this out.", "unit")
+        if self._suffix not in _STEP and self.unit is None:
+            raise InputError("missing. Give the unit of the file's coordinates, such as 'mm'.", "unit")
+        return self
+
+    @property
+    def _suffix(self) -> str:
+        return self.file.suffix.lower()
+
+    def _mesh(self, grading: Grading, level: int, order: int) -> Mesh:
+        if grading.interfaces:
+            raise InputError("on a shape from a file, give each layer a region of the file, not a depth.", "catalyst")
+        unit = self.unit or _STEP_UNIT
+        try:
+            if self._suffix in _MESHES:
+                source = _MESHES[self._suffix](self.file)
+            else:
+                source = mesh_solid(self.file, self.exposed, min(grading.penetration) / unit, level)
+            mesh = convert(source, unit, self.regions, self.exposed, grading.named_regions)
+        except InputError as error:
+            raise InputError(error.problem, error.key or "file").under("geometry") from None
+        for _ in range(level if self._suffix in _MESHES else 0):
+            mesh = refine(mesh)
+        return mesh if order == 2 else straighten(mesh)
+
+    def _symmetry(self) -> Symmetry:
+        return Symmetry()
+
+    def _fineness(self, level: int) -> float:
+        return 2.0**level
