@@ -1,0 +1,1 @@
+"""Rate laws, gas properties and transport in pores. Knows no mesh."""

@@ -1,0 +1,1 @@
+"""The equations of each model, which join geometry, chemistry and numerics."""

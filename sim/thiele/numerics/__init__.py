@@ -1,0 +1,1 @@
+"""Discretizations, solvers and error estimates. Knows no chemistry."""

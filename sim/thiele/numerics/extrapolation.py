@@ -1,0 +1,54 @@
+"""Richardson extrapolation over a sequence of meshes, and an estimate of the error that remains."""
+
+import math
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from scipy.optimize import brentq
+
+_LOWEST_ORDER = 0.5
+_SAFETY = 1.25  # Roache's factor for three meshes
+_SAFETY_OF_TWO = 3.0  # and for two, where the order is unchecked
+_LEAST_SHARE = 0.05  # of the correction, in case two extrapolations agree by chance
+_ROUNDING = 1e-11
+
+
+class Estimate(NamedTuple):
+    value: float
+    error: float
+
+
+def observed_order(fineness: Sequence[float], values: Sequence[float]) -> float:
+    """The order at which the last three values converge; zero if they don't."""
+    (n0, n1, n2), (v0, v1, v2) = fineness[-3:], values[-3:]
+    if (v1 - v0) * (v2 - v1) <= 0:
+        return 0.0
+
+    def mismatch(order: float) -> float:
+        return math.log(((n2 / n0) ** order - (n2 / n1) ** order) / ((n2 / n1) ** order - 1) * (v2 - v1) / (v1 - v0))
+
+    if mismatch(0.05) >= 0:
+        return 0.0
+    return 12.0 if mismatch(12.0) <= 0 else brentq(mismatch, 0.05, 12.0, xtol=1e-3)
+
+
+def extrapolate(fineness: Sequence[float], values: Sequence[float], order: float) -> Estimate:
+    """The limit of `values`, whose error should fall as fineness^-order. Needs two values or more."""
+
+    def correction(index: int, power: float) -> float:
+        return (values[index] - values[index - 1]) / ((fineness[index] / fineness[index - 1]) ** power - 1)
+
+    last = correction(-1, order)
+    value, rounding = values[-1] + last, _ROUNDING * abs(values[-1])
+    if len(values) == 2:
+        return Estimate(value, _SAFETY_OF_TWO * abs(correction(-1, order / 2)) + rounding)
+    drift = abs(value - values[-2] - correction(-2, order))
+    if drift <= _LEAST_SHARE * abs(last) + rounding:
+        return Estimate(value, _SAFETY * _LEAST_SHARE * abs(last) + rounding)
+    error = drift
+    observed = observed_order(fineness, values)
+    if 0 < observed < order:  # a singularity, or meshes still too coarse: the limit may lie further on
+        error = max(error, abs(correction(-1, max(observed, _LOWEST_ORDER)) - last))
+    elif observed == 0:
+        error = max(error, _SAFETY_OF_TWO * abs(values[-1] - values[-2]))
+    return Estimate(value, _SAFETY * error + rounding)

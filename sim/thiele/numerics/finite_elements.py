@@ -1,0 +1,116 @@
+"""Curved quadratic finite elements, with scikit-fem's shape functions and quadrature rules."""
+
+from functools import cache
+
+import numpy as np
+from scipy import sparse
+
+from thiele.arrays import Floats, Ints, Sparse
+from thiele.errors import InputError
+from thiele.geometry.elements import Element
+from thiele.geometry.mesh import Mesh
+from thiele.numerics.discretization import Discretization, Form, Samples
+from thiele.numerics.linear import Pattern
+
+_QUADRATURE_DEGREE = 4  # exact for the product of two shape functions
+
+
+@cache
+def _reference(element: Element) -> tuple[Floats, Floats, Floats]:
+    """Weights [point], shape functions [point, node] and their slopes [point, axis, node]."""
+    if element.dimension == 0:
+        return np.ones(1), np.ones((1, 1)), np.zeros((1, 0, 1))
+    import skfem
+
+    boxes = skfem.ElementLineP2, skfem.ElementQuad2, skfem.ElementHex2
+    simplices = None, skfem.ElementTriP2, skfem.ElementTetP2
+    basis = (simplices if element.simplex else boxes)[element.dimension - 1]()
+    # scikit-fem's tetrahedral rule of that degree has a negative weight; the next one has none.
+    degree = _QUADRATURE_DEGREE + (2 if element.simplex and element.dimension == 3 else 0)
+    points, weights = skfem.quadrature.get_quadrature(basis.refdom, degree)
+    functions = [basis.lbasis(points, number) for number in np.argsort(element.nearest_nodes(basis.doflocs))]
+    values, slopes = (np.array(part).T for part in zip(*functions, strict=True))
+    return weights, np.ascontiguousarray(values), np.ascontiguousarray(slopes)
+
+
+def finite_elements(mesh: Mesh) -> Discretization:
+    size, cells = len(mesh.points), mesh.cells
+    weights, shapes, slopes = _reference(mesh.element)
+    nodes = mesh.points[cells]
+    jacobians = (slopes.reshape(-1, cells.shape[1]) @ nodes).reshape(len(cells), -1, mesh.dimension, mesh.dimension)
+    determinants, inverses = _inverted(jacobians)
+    volumes = np.abs(determinants) * weights * mesh.radial_weight(shapes @ nodes)
+    gradients = (inverses @ slopes).reshape(len(cells), -1, cells.shape[1])
+
+    keys, entries = np.unique(cells[:, :, None] * size + cells[:, None, :], return_inverse=True)
+    pattern = Pattern(keys, mesh.points)
+    flux_volumes = np.repeat(volumes, mesh.dimension, axis=1)
+    flux_shapes = np.repeat(shapes, mesh.dimension, axis=0)
+
+    exposed_cells, exposed_faces = np.nonzero(mesh.exposed)
+    faces = cells[exposed_cells[:, None], mesh.element.faces[exposed_faces]]
+    face_weights, face_shapes, face_slopes = _reference(mesh.element.face_element)
+    tangents = face_slopes @ mesh.points[faces][:, None]
+    areas = np.sqrt(np.abs(np.linalg.det(tangents @ tangents.swapaxes(2, 3)))) * face_weights
+    areas *= mesh.radial_weight(face_shapes @ mesh.points[faces])
+    face_entries = pattern.find(faces[:, :, None], faces[:, None, :])
+
+    def samples(on: Ints, slots: Ints, test: Floats, trial: Floats, sizes: Floats, regions: Ints) -> Samples:
+        weighted = test * sizes[:, :, None]
+        gather = _operator(on, weighted, size, transposed=True)
+        form = _form(pattern, slots, weighted, trial)
+        return Samples(_operator(on, trial, size), gather, sizes.ravel(), np.repeat(regions, sizes.shape[1]), form)
+
+    def from_cells(values: Floats) -> Floats:
+        incidence = _operator(cells, np.ones((1, cells.shape[1])), size, transposed=True)
+        return (incidence @ values) / incidence.sum(axis=1)[:, None]
+
+    return Discretization(
+        mesh=mesh,
+        order=4,
+        positions=mesh.points,
+        pattern=pattern,
+        volume=samples(cells, entries, shapes, shapes, volumes, mesh.regions),
+        surface=samples(faces, face_entries, face_shapes, face_shapes, areas, mesh.regions[exposed_cells]),
+        flux=samples(cells, entries, gradients, flux_shapes, flux_volumes, mesh.regions),
+        gradient=_operator(cells, gradients, size),
+        stiffness=lambda c: _form(pattern, entries, gradients * flux_volumes[:, :, None], gradients)(c),
+        surface_unknowns=np.unique(faces),
+        at_points=lambda u: u,
+        at_cells=lambda u: u[cells].mean(axis=1),
+        from_cells=from_cells,
+    )
+
+
+def _inverted(jacobians: Floats) -> tuple[Floats, Floats]:
+    if jacobians.shape[-1] == 2:  # LAPACK's overhead on each small matrix would rule a coarse mesh's time
+        (a, b), (c, d) = np.moveaxis(jacobians, (2, 3), (0, 1))
+        determinants = a * d - b * c
+        inverses = np.stack([d, -b, -c, a], axis=-1).reshape(jacobians.shape) / determinants[..., None, None]
+    else:
+        determinants, inverses = np.linalg.det(jacobians), np.linalg.inv(jacobians)
+    folded = (determinants.min(axis=1) * determinants.max(axis=1) <= 0).sum()
+    if folded:
+        raise InputError(f"{folded} curved cells fold over themselves. Use method = 'fv', or a finer mesh.", "geometry")
+    return determinants, inverses
+
+
+def _operator(cells: Ints, local: Floats, size: int, transposed: bool = False) -> Sparse:
+    """[point, unknown] from each cell's [point, node]."""
+    shape = (len(cells), local.shape[-2], cells.shape[1])
+    starts = np.arange(0, np.prod(shape) + 1, shape[2])
+    parts = np.broadcast_to(local, shape).ravel(), np.broadcast_to(cells[:, None], shape).ravel(), starts
+    if transposed:
+        return sparse.csc_array(parts, shape=(size, len(starts) - 1))
+    return sparse.csr_array(parts, shape=(len(starts) - 1, size))
+
+
+def _form(pattern: Pattern, entries: Ints, test: Floats, trial: Floats) -> Form:
+    def assemble(coefficients: Floats) -> Floats:
+        data = np.zeros((pattern.entries, coefficients.shape[1]))
+        for k in np.flatnonzero(coefficients.any(axis=0)):
+            local = test.swapaxes(1, 2) @ (coefficients[:, k].reshape(len(test), -1, 1) * trial)
+            data[:, k] = np.bincount(entries.ravel(), local.ravel(), pattern.entries)
+        return data
+
+    return assemble

@@ -1,0 +1,93 @@
+"""The one nonlinear solver: Newton's method, and steps in pseudo-time where that alone fails."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Protocol
+
+import numpy as np
+
+from thiele import progress
+from thiele.arrays import Floats
+from thiele.errors import ConvergenceError
+from thiele.numerics.linear import Solve
+
+STEP_TOLERANCE = 1e-7  # of unknowns that are scaled to about one
+_HALVINGS = 12
+
+
+@dataclass(frozen=True)
+class Evaluation:
+    """The equations at one state. In time they read  capacity·dx/dt + residual = 0."""
+
+    residual: Floats
+    imbalance: float  # the residual over the largest that counts as solved
+    factor: Callable[[float], Solve]  # rate -> a solver for  Jacobian + rate·capacity
+
+
+class Equations(Protocol):
+    def evaluate(self, state: Floats) -> Evaluation: ...
+
+    def advance(self, state: Floats, step: Floats) -> Floats:
+        """state + step, held back wherever that would leave the physical range."""
+
+    def capacity(self, change: Floats) -> Floats:
+        """What a change of state stores in each balance."""
+
+
+def newton(equations: Equations, state: Floats, iterations: int = 40) -> Floats:
+    """Stops only when the residual and the next step are both small."""
+    current = equations.evaluate(state)
+    for _ in range(iterations):
+        if not np.isfinite(current.imbalance):
+            break
+        solve = current.factor(0.0)
+        state, current = _finite_step(equations, state, solve(-current.residual))
+        if current.imbalance <= 1 and np.abs(solve(current.residual, 0.1)).max() <= STEP_TOLERANCE:
+            return state
+    raise ConvergenceError(f"Newton's method stalled with the balances {current.imbalance:.1e} times too far off")
+
+
+def _finite_step(equations: Equations, state: Floats, step: Floats) -> tuple[Floats, Evaluation]:
+    for halving in range(_HALVINGS):
+        trial = equations.advance(state, step / 2**halving)
+        evaluation = equations.evaluate(trial)
+        if np.isfinite(evaluation.imbalance):
+            return trial, evaluation
+    raise ConvergenceError("the rates stopped being finite numbers")
+
+
+def implicit_step(
+    equations: Equations, start: Floats, duration: float, tolerance: float, iterations: int = 8
+) -> tuple[Floats, int]:
+    """One backward Euler step, and the iterations that it took."""
+    state, current = start, equations.evaluate(start)
+    for iteration in range(1, iterations + 1):
+        step = current.factor(1 / duration)(-current.residual - equations.capacity(state - start) / duration, 1e-4)
+        state, current = _finite_step(equations, state, step)
+        if np.abs(step).max() <= tolerance:
+            return state, iteration
+    raise ConvergenceError("a time step did not converge")
+
+
+def relax(equations: Equations, state: Floats, first_step: float, steps: int = 400) -> Floats:
+    """Follow the transient from `state`, in ever longer steps, to the steady state that it leads to."""
+    duration, calm = first_step, 0
+    for number in range(steps):
+        progress.report(f"pseudo-time step {number + 1}, of {duration:.1e} s")
+        try:
+            moved, iterations = implicit_step(equations, state, duration, 1e-4)
+        except ConvergenceError:
+            duration, calm = duration / 4, 0
+            if duration < 1e-12 * first_step:
+                break
+            continue
+        calm = calm + 1 if np.abs(moved - state).max() < 1e-3 else 0
+        state, duration = moved, duration * (4 if iterations <= 3 else 1.5)
+        if calm >= 3:
+            try:
+                return newton(equations, state, 15)
+            except ConvergenceError:
+                calm = 0
+    raise ConvergenceError(
+        f"no steady state was reached in {number + 1} pseudo-time steps, the last of {duration:.1e} s"
+    )
