@@ -109,7 +109,9 @@ class _Layout:
         curves = band.edges.values()
         by_turn = max(curve.turn for curve in curves) / _STEP_ANGLE
         by_length = 2 * max(curve.length for curve in curves) / self.size
-        return max(coarse_steps(band.exponent), round(by_turn), round(by_length))
+        # Grading makes the largest step this many times the mean.
+        largest = abs(band.exponent) / -math.expm1(-abs(band.exponent)) if band.exponent else 1.0
+        return max(coarse_steps(band.exponent), round(by_turn * largest**0.5), round(by_length))
 
     def add_curve(self, geo: Any, ends: tuple[int, int], curve: Curve) -> int:
         def add_point(point: complex) -> int:

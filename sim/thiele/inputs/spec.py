@@ -1,16 +1,26 @@
 """The base of every input object: validated when made, immutable after."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import Annotated, Any, Literal, Self, TypeVar
 
-from pydantic import BaseModel, BeforeValidator, ConfigDict, ValidationError
+from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, ValidationError
 from pydantic_core import core_schema
 
 from thiele.errors import InputError, suggest
 from thiele.inputs.units import to_si
 
 Sign = Literal["positive", "not negative", "any", "fraction"]
+
+
+@contextmanager
+def at_key(key: str) -> Iterator[None]:
+    """Place the input errors that arise here under `key`."""
+    try:
+        yield
+    except InputError as error:
+        raise error.under(key) from None
 
 
 def quantity(value: object, unit: str, sign: Sign = "positive") -> float:
@@ -27,17 +37,33 @@ def quantity(value: object, unit: str, sign: Sign = "positive") -> float:
 
 @dataclass(frozen=True)
 class In:
-    """Marks a field as a quantity that is kept in `unit`."""
+    """Marks a field as a quantity that is kept in `unit`, or perhaps as a table of them."""
 
     unit: str
     sign: Sign = "positive"
+    by_species: bool = False
 
     def __get_pydantic_core_schema__(self, source: Any, handler: Any) -> core_schema.CoreSchema:
-        return core_schema.no_info_plain_validator_function(lambda value: quantity(value, self.unit, self.sign))
+        return core_schema.no_info_plain_validator_function(self._read)
+
+    def _read(self, value: object) -> float | dict[str, float]:
+        if not (self.by_species and isinstance(value, Mapping)):
+            return quantity(value, self.unit, self.sign)
+        table = {}
+        for name, each in value.items():
+            with at_key(str(name)):
+                table[str(name)] = quantity(each, self.unit, self.sign)
+        return table
 
 
 def _plain_choice(value: object) -> object:
     return value.strip().lower().replace("_", "-").replace(" ", "-") if isinstance(value, str) else value
+
+
+def _reachable(tolerance: float) -> float:
+    if tolerance < 1e-10:
+        raise InputError("must be at least 1e-10, below which rounding rules.")
+    return tolerance
 
 
 AnyCase = BeforeValidator(_plain_choice)
@@ -47,6 +73,8 @@ Positive = Annotated[float, In("")]
 NotNegative = Annotated[float, In("", "not negative")]
 Temperature = Annotated[float, In("K")]
 Pressure = Annotated[float, In("Pa")]
+Tolerance = Annotated[float, In("", "fraction"), AfterValidator(_reachable)]
+MolarEnergy = Annotated[float, In("J/mol", "any")]
 
 
 class Spec(BaseModel):
@@ -87,6 +115,10 @@ def _first_fault(error: ValidationError, table: type[Spec]) -> InputError:
         return InputError(f"missing. Give {meaning}." if meaning else "missing. Add it.", key)
     if fault["type"] == "literal_error":
         return InputError(f"{fault['input']!r} is not a choice. Choose from {context['expected']}.", key)
+    if fault["type"] == "too_long":
+        return InputError(f"has more than the limit of {context['max_length']} entries.", key)
+    if fault["type"] == "tuple_type":
+        return InputError(f"must be a list, not {fault['input']!r}. In a case file, tables of a list have [[ ]].", key)
     if fault["type"] == "model_type":
         return InputError(f"must be a table of settings (in Python, a {context['class_name']}).", key)
     return InputError(f"{fault['msg'].replace('Input should', 'must')}, not {fault['input']!r}.", key)
@@ -115,3 +147,13 @@ def choose(table: object, key: str, kinds: Mapping[str, type[S]], base: type[S])
 def by_name(key: str, *kinds: type[S]) -> dict[str, type[S]]:
     """`kinds`, each under the name that its own field `key` holds."""
     return {kind.model_fields[key].default: kind for kind in kinds}
+
+
+def require(value: object, kind: type[S], key: str) -> S:
+    """An argument of a model, which may also be given as a table of its settings."""
+    if isinstance(value, kind):
+        return value
+    if not isinstance(value, Mapping):
+        raise InputError(f"must be a table of settings (in Python, a {kind.__name__}), not {value!r}.", key)
+    with at_key(key):
+        return kind(**value)

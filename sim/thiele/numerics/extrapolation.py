@@ -17,6 +17,9 @@ class Estimate(NamedTuple):
     value: float
     error: float
 
+    def times(self, factor: float) -> "Estimate":
+        return Estimate(self.value * factor, self.error * abs(factor))
+
 
 def observed_order(fineness: Sequence[float], values: Sequence[float]) -> float:
     """The order at which the last three values converge; zero if they don't."""
@@ -38,6 +41,8 @@ def extrapolate(fineness: Sequence[float], values: Sequence[float], order: float
     def correction(index: int, power: float) -> float:
         return (values[index] - values[index - 1]) / ((fineness[index] / fineness[index - 1]) ** power - 1)
 
+    if not math.isfinite(sum(values)):
+        return Estimate(math.nan, math.nan)
     last = correction(-1, order)
     value, rounding = values[-1] + last, _ROUNDING * abs(values[-1])
     if len(values) == 2:

@@ -13,6 +13,7 @@ from thiele.numerics.linear import Solve
 
 STEP_TOLERANCE = 1e-7  # of unknowns that are scaled to about one
 _HALVINGS = 12
+_FAST = 0.05
 
 
 @dataclass(frozen=True)
@@ -22,6 +23,7 @@ class Evaluation:
     residual: Floats
     imbalance: float  # the residual over the largest that counts as solved
     factor: Callable[[float], Solve]  # rate -> a solver for  Jacobian + rate·capacity
+    by_parameter: Floats | None = None  # the residual's slope, for continuation
 
 
 class Equations(Protocol):
@@ -34,16 +36,21 @@ class Equations(Protocol):
         """What a change of state stores in each balance."""
 
 
-def newton(equations: Equations, state: Floats, iterations: int = 40) -> Floats:
-    """Stops only when the residual and the next step are both small."""
-    current = equations.evaluate(state)
+def newton(equations: Equations, state: Floats, iterations: int = 40, reuse: bool = False) -> Floats:
+    """Stops only when the residual and the next step are both small.
+
+    With `reuse`, a factorization serves for as long as the residual falls fast.
+    """
+    current, solve = equations.evaluate(state), None
     for _ in range(iterations):
         if not np.isfinite(current.imbalance):
             break
-        solve = current.factor(0.0)
+        solve, before = solve or current.factor(0.0), current.imbalance
         state, current = _finite_step(equations, state, solve(-current.residual))
         if current.imbalance <= 1 and np.abs(solve(current.residual, 0.1)).max() <= STEP_TOLERANCE:
             return state
+        if not (reuse and current.imbalance < _FAST * before):
+            solve = None
     raise ConvergenceError(f"Newton's method stalled with the balances {current.imbalance:.1e} times too far off")
 
 

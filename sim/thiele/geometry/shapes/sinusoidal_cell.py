@@ -63,7 +63,7 @@ class SinusoidalCell(HoneycombCell):
     def _reach(self, phase: float) -> tuple[float, float]:
         """The insets at which the foil's normal meets the flat foil's, and the y axis."""
         point, tangent = self._trace(np.asarray(phase))
-        to_axis = point.real / tangent.imag if phase < 1 - _NEGLIGIBLE else self._crest_radius
+        to_axis = point.real / max(tangent.imag, 1e-30) if phase < 1 - _NEGLIGIBLE else self._crest_radius
         return float(point.imag / (1 - tangent.real)), float(to_axis)
 
     @cached_property

@@ -1,0 +1,33 @@
+from . import analytic as analytic
+from .case import run as run
+from .chemistry.catalyst import Catalyst as Catalyst
+from .chemistry.catalyst import Layer as Layer
+from .chemistry.conditions import Conditions as Conditions
+from .chemistry.kinetics.formula import Reaction as Reaction
+from .chemistry.kinetics.formula import Reactions as Reactions
+from .chemistry.kinetics.power_law import PowerLaw as PowerLaw
+from .chemistry.kinetics.published import Koschany as Koschany
+from .chemistry.kinetics.published import ShenShift as ShenShift
+from .chemistry.kinetics.published import Voltz as Voltz
+from .chemistry.kinetics.published import XuFroment as XuFroment
+from .errors import ConvergenceError as ConvergenceError
+from .errors import InputError as InputError
+from .errors import ThieleError as ThieleError
+from .errors import ThieleWarning as ThieleWarning
+from .geometry.shapes.lobes import Quadrilobe as Quadrilobe
+from .geometry.shapes.lobes import Trilobe as Trilobe
+from .geometry.shapes.multi_hole import MultiHoleCylinder as MultiHoleCylinder
+from .geometry.shapes.polygonal_cells import HexagonalCell as HexagonalCell
+from .geometry.shapes.polygonal_cells import SquareCell as SquareCell
+from .geometry.shapes.polygonal_cells import TriangularCell as TriangularCell
+from .geometry.shapes.simple_pellets import Cylinder as Cylinder
+from .geometry.shapes.simple_pellets import Ring as Ring
+from .geometry.shapes.simple_pellets import Slab as Slab
+from .geometry.shapes.simple_pellets import Sphere as Sphere
+from .geometry.shapes.sinusoidal_cell import SinusoidalCell as SinusoidalCell
+from .geometry.shapes.user_file import GeometryFile as GeometryFile
+from .models.effectiveness import effectiveness as effectiveness
+from .output.result import Result as Result
+from .output.writer import load as load
+
+__version__: str

@@ -1,0 +1,67 @@
+"""Case files: TOML whose tables are the arguments of a model."""
+
+import inspect
+import re
+import tomllib
+from collections.abc import Callable, Mapping
+from importlib import import_module
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+from thiele.errors import InputError, suggest
+from thiele.inputs.files import decode, locate, read_bytes, relative_to
+from thiele.output.result import Result
+
+MODELS = ("effectiveness",)  # each is a function of that name, in the package of that name under models
+_MAX_MEGABYTES = 2
+
+
+def run(case: str | PathLike[str]) -> Result:
+    """Run a case file."""
+    path = Path(case)
+    try:
+        with relative_to(locate(path).parent):
+            return run_tables(read_case(path))
+    except InputError as error:
+        raise InputError(error.problem, error.key, str(path)) from None
+
+
+def read_case(path: Path) -> dict[str, Any]:
+    text = decode(read_bytes(path, _MAX_MEGABYTES))
+    try:
+        return tomllib.loads(text)
+    except RecursionError:
+        raise InputError("its lists or tables nest too deeply.") from None
+    except ValueError as error:
+        place = re.search(r"at line (\d+)", str(error))
+        line = "\n    " + text.split("\n")[int(place[1]) - 1][:200] if place else ""
+        hint = 'Text and quantities go in straight quotes, as in wall = "3 mil"; write paths with /.'
+        raise InputError(f"this is not valid TOML: {error}. {hint}{line}") from None
+
+
+def model_named(name: object) -> Callable[..., Result]:
+    plain = str(name).strip().lower()
+    if plain not in MODELS:
+        raise InputError(f"{name!r} is not known. {suggest(plain, MODELS)}", "model")
+    return getattr(import_module(f"thiele.models.{plain}"), plain)
+
+
+def run_tables(case: Mapping[str, Any]) -> Result:
+    tables = dict(case)
+    if "model" not in tables:
+        raise InputError(f'missing. Begin the file with a line such as model = "{MODELS[0]}".', "model")
+    model = model_named(tables.pop("model"))
+    parameters = inspect.signature(model).parameters
+    for name in tables:
+        if name not in parameters:
+            raise InputError(f"unknown key. {suggest(name, parameters)}", name)
+    for name, parameter in parameters.items():
+        if name not in tables and name != "numerics" and parameter.default is parameter.empty:
+            raise InputError(f"missing. Add a [{name}] table; `thiele new {model.__name__}` shows one.", name)
+    numerics = tables.pop("numerics", {})
+    if not isinstance(numerics, dict):
+        raise InputError("must be a table, under the heading [numerics].", "numerics")
+    for name in numerics.keys() & parameters.keys():
+        raise InputError("unknown key. It is a table of its own.", f"numerics.{name}")
+    return model(**tables, **numerics)

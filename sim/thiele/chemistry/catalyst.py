@@ -1,0 +1,120 @@
+"""The porous solid: what it is made of, and its layers."""
+
+from typing import Annotated, Literal, Self
+
+from pydantic import Field, model_validator
+
+from thiele.chemistry.network import Basis
+from thiele.errors import InputError
+from thiele.inputs.spec import AnyCase, Fraction, In, Length, NotNegative, Positive, Spec
+
+_PORE_KEYS = ("pore_diameter", "tortuosity", "knudsen_factor", "molecular_factor")
+_USUAL_TORTUOSITY = 3.0
+
+
+class Material(Spec):
+    diffusivity: Annotated[float | dict[str, float], In("m^2/s", by_species=True)] | None = Field(
+        None, description="the effective diffusivity, one for all species or a table of them"
+    )
+    pore_diameter: Length | None = Field(None, description="the mean pore diameter, to compute diffusivities from")
+    porosity: Fraction | None = Field(None, description="the pores' share of the volume")
+    tortuosity: Positive | None = Field(None, description=f"the tortuosity factor; {_USUAL_TORTUOSITY:g} if left out")
+    knudsen_factor: Positive | None = Field(None, description="replaces porosity/tortuosity for Knudsen diffusion")
+    molecular_factor: Positive | None = Field(None, description="replaces porosity/tortuosity for molecular diffusion")
+    permeability: Annotated[float, In("m^2", "not negative")] | None = Field(
+        None, description="for viscous flow in the dusty-gas model; that of straight pores if left out"
+    )
+    conductivity: Annotated[float, In("W/m/K")] | None = Field(
+        None, description="the effective thermal conductivity; isothermal if left out"
+    )
+    heat_capacity: Annotated[float, In("J/m^3/K")] | None = Field(
+        None, description="per volume, for stability alone; a Lewis number of 1 if left out"
+    )
+    density: Annotated[float, In("kg/m^3")] | None = Field(None, description="mass over volume, pores included")
+    specific_area: Annotated[float, In("m^2/kg")] | None = Field(None, description="the active area per mass")
+    activity: NotNegative = Field(1.0, description="a factor on every rate")
+
+    def _structure_factors(self) -> tuple[float, float]:
+        """Effective over free diffusivity, for Knudsen and for molecular diffusion."""
+        plain = (self.porosity or 0.0) / (self.tortuosity or _USUAL_TORTUOSITY)
+        factors = self.knudsen_factor or plain, self.molecular_factor or plain
+        if self.pore_diameter is None:
+            raise InputError("missing. Give the effective diffusivity, or pore_diameter and porosity.", "diffusivity")
+        if not all(factors):
+            raise InputError("missing. Give it, or both knudsen_factor and molecular_factor.", "porosity")
+        return factors
+
+    def _amount(self, basis: Basis) -> float:
+        """The active volume, mass or area in one m³."""
+        amount = self.activity
+        for key in {"volume": (), "mass": ("density",), "area": ("density", "specific_area")}[basis]:
+            if getattr(self, key) is None:
+                raise InputError(f"missing. The rates are per {basis} of catalyst, so they need it.", key)
+            amount *= getattr(self, key)
+        return amount
+
+
+class Layer(Material):
+    """A layer under the exposed surface. What it leaves out, it takes from the catalyst."""
+
+    thickness: Length | None = Field(None, description="the layer's thickness")
+    region: str | None = Field(None, description="in place of a thickness, a region of a shape from a file")
+
+    @model_validator(mode="after")
+    def _is_somewhere(self) -> Self:
+        if (self.thickness is None) == (self.region is None):
+            raise InputError("give a layer either a thickness or a region.", "thickness")
+        return self
+
+
+class Catalyst(Material):
+    """A porous catalyst. Give its effective diffusivity, or its pores to compute that from."""
+
+    flux: Annotated[Literal["fick", "mixture-averaged", "dusty-gas"], AnyCase] = Field(
+        "fick", description="constant diffusivities, ones that follow the local gas, or the dusty-gas model"
+    )
+    binary_diffusion: Annotated[Literal["kinetic-theory", "fuller"], AnyCase] | None = Field(
+        None, description="the source of binary coefficients; kinetic theory if Cantera has every species' data"
+    )
+    active_depth: Length | None = Field(None, description="the depth of an egg-shell's active layer")
+    layers: tuple[Layer, ...] = Field((), max_length=20, description="layers from the surface inwards, over the core")
+
+    @model_validator(mode="after")
+    def _is_complete(self) -> Self:
+        if self.active_depth and self.layers:
+            raise InputError("give this or layers, not both. An inert core has activity = 0.", "active_depth")
+        if len({layer.region is None for layer in self.layers}) > 1:
+            raise InputError("give every layer a thickness, or every layer a region.", "layers")
+        for material in (self, *self.layers):
+            if material.diffusivity is not None and material.pore_diameter is not None:
+                raise InputError(
+                    "give the diffusivity or the pore_diameter to compute it from, not both.", "diffusivity"
+                )
+        materials = self._materials()
+        if len({material.conductivity is None for material in materials}) > 1:
+            raise InputError("missing. A layer has one, so the core needs one too.", "conductivity")
+        if not any(material.activity for material in materials):
+            raise InputError("must be above zero somewhere, or nothing reacts.", "activity")
+        for material in materials:
+            if material.diffusivity is None:
+                material._structure_factors()
+            elif self.flux != "fick":
+                raise InputError(f"{self.flux!r} needs pore_diameter and porosity in place of a diffusivity.", "flux")
+        return self
+
+    def _materials(self) -> list[Material]:
+        """One for each region, from the surface to the core."""
+        if self.active_depth:
+            return [self, self.model_copy(update={"activity": 0.0})]
+        return [*map(self._filled, self.layers), self]
+
+    def _filled(self, layer: Layer) -> Material:
+        own = {key: getattr(layer, key) for key in layer.model_fields_set & set(Material.model_fields)}
+        if any(key in own for key in _PORE_KEYS):
+            own.setdefault("diffusivity", None)
+        return self.model_copy(update=own)
+
+    def _depths(self) -> tuple[float, ...]:
+        """Where each layer ends, m."""
+        thicknesses = [self.active_depth] if self.active_depth else [each.thickness or 0.0 for each in self.layers]
+        return tuple(sum(thicknesses[: count + 1]) for count, each in enumerate(thicknesses) if each)

@@ -1,0 +1,127 @@
+"""An ideal gas's properties from Cantera's data, for many points at once."""
+
+from collections.abc import Mapping, Sequence
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from thiele.arrays import Floats
+from thiele.chemistry import GAS_CONSTANT
+from thiele.chemistry.expressions import Smooth
+from thiele.chemistry.species import atoms_in_name, find_species
+from thiele.errors import InputError
+
+_TABLE_TEMPERATURES = 1 / np.linspace(1 / 3500, 1 / 180, 300)  # K, even in 1/T
+_ADD_DATA = "Give its data in a Cantera YAML file, as kinetics.species_file"
+
+
+class Gas:
+    """Data are looked up only when a property is asked for, so placeholders such as A need none.
+
+    Temperatures are arrays [point] or numbers, and may be complex, for derivatives by the complex step.
+    """
+
+    def __init__(self, names: Sequence[str], own: Mapping[str, Any] | None = None) -> None:
+        self.names = tuple(names)
+        self._own = dict(own or {})
+
+    def atoms(self, name: str) -> dict[str, float] | None:
+        if name not in self._own and (atoms := atoms_in_name(name)):
+            return atoms
+        record = find_species(name, self._own) if name in self._own or name.isupper() else None
+        return dict(record.composition) if record else None
+
+    def elements(self, species: Sequence[int]) -> dict[str, Floats]:
+        """Each element's count in some of the species; empty if one of them has no formula."""
+        atoms = [self.atoms(self.names[index]) or {} for index in species]
+        symbols = sorted({symbol for each in atoms for symbol in each}) if all(atoms) else []
+        return {symbol: np.array([each.get(symbol, 0.0) for each in atoms]) for symbol in symbols}
+
+    @cached_property
+    def molar_masses(self) -> Floats:
+        """kg/mol."""
+        import cantera
+
+        masses = []
+        for name in self.names:
+            if not (atoms := self.atoms(name)):
+                raise InputError(
+                    f"the molar mass of {name!r} is not known. Name the species by its formula, such as CO, "
+                    "or give its effective diffusivity in catalyst.diffusivity."
+                )
+            masses.append(sum(cantera.Element(symbol).weight * count for symbol, count in atoms.items()) / 1e3)
+        return np.array(masses)
+
+    def _thermo(self, stoichiometry: Floats, instead: str) -> list[tuple[float, Any]]:
+        terms = []
+        for name, count in zip(self.names, stoichiometry, strict=True):
+            if count and not (record := find_species(name, self._own)):
+                raise InputError(f"there are no thermodynamic data for {name!r}. {_ADD_DATA}, or {instead}.")
+            terms += [(count, record.thermo)] if count else []
+        return terms
+
+    def has_thermodynamics(self, stoichiometry: Floats) -> bool:
+        return all(find_species(self.names[index], self._own) for index in np.flatnonzero(stoichiometry))
+
+    def reaction_enthalpy(self, stoichiometry: Floats, temperature: float) -> float:
+        """J/mol."""
+        terms = self._thermo(stoichiometry, "give the reaction a heat_of_reaction")
+        return sum(count * thermo.h(temperature) for count, thermo in terms) / 1e3
+
+    def log_equilibrium_constant(self, stoichiometry: Floats, pressure_unit: float) -> Smooth:
+        """ln K as a function of 1/T, for partial pressures in a unit of `pressure_unit` Pa."""
+        from scipy.interpolate import CubicSpline
+
+        temperatures = _TABLE_TEMPERATURES
+        logarithm = np.zeros(len(temperatures))
+        for count, thermo in self._thermo(stoichiometry, "write the equilibrium constant out as a formula"):
+            gibbs = np.array([thermo.h(each) / each - thermo.s(each) for each in temperatures]) / (1e3 * GAS_CONSTANT)
+            logarithm += count * (np.log(thermo.reference_pressure / pressure_unit) - gibbs)
+        spline = CubicSpline(1 / temperatures, logarithm)
+        return Smooth(spline, spline.derivative())
+
+    @property
+    def has_transport(self) -> bool:
+        return all(getattr(find_species(name, self._own), "transport", None) for name in self.names)
+
+    @cached_property
+    def solution(self) -> Any:
+        """A Cantera phase of these species, in this order."""
+        import cantera
+
+        records = [find_species(name, self._own) for name in self.names]
+        for name, record in zip(self.names, records, strict=True):
+            if not getattr(record, "transport", None):
+                raise InputError(f"there are no transport data for {name!r}. {_ADD_DATA}.")
+        return cantera.Solution(thermo="ideal-gas", species=records, transport_model="mixture-averaged")
+
+    @cached_property
+    def _fits(self) -> dict[str, Floats]:
+        """Cantera's polynomials in ln T."""
+        gas, every = self.solution, range(len(self.names))
+        return {
+            "viscosity": np.array([gas.get_viscosity_polynomial(i) for i in every]),
+            "conductivity": np.array([gas.get_thermal_conductivity_polynomial(i) for i in every]),
+            "diffusivity": np.array([[gas.get_binary_diff_coeffs_polynomial(i, j) for j in every] for i in every]),
+        }
+
+    def _fitted(self, name: str, temperature: Any, power: float) -> Floats:
+        fit, column = self._fits[name], np.atleast_1d(temperature)[:, None]
+        return np.tensordot(column**power * np.log(column) ** np.arange(fit.shape[-1]), fit, axes=(1, -1))
+
+    def binary_diffusivities(self, temperature: Any) -> Floats:
+        """By kinetic theory, times the pressure: Pa m²/s, [point, species, species]."""
+        return self._fitted("diffusivity", temperature, 1.5)
+
+    def viscosity(self, temperature: Any, mole_fractions: Floats) -> Floats:
+        """Wilke's rule, Pa s."""
+        roots = self._fitted("viscosity", temperature, 0.25)
+        ratio = self.molar_masses[:, None] / self.molar_masses
+        weights = (1 + roots[:, :, None] / roots[:, None, :] * ratio**-0.25) ** 2 / np.sqrt(8 + 8 * ratio)
+        return (mole_fractions * roots**2 / (weights @ mole_fractions[:, :, None])[:, :, 0]).sum(axis=1)
+
+    def conductivity(self, temperature: Any, mole_fractions: Floats) -> Floats:
+        """The mean of the series and the parallel mixture, W/(m K)."""
+        pure = self._fitted("conductivity", temperature, 0.5)
+        return ((mole_fractions * pure).sum(axis=1) + 1 / (mole_fractions / pure).sum(axis=1)) / 2

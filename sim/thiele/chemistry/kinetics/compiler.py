@@ -1,0 +1,152 @@
+"""From users' formulas and functions to rates and their slopes in SI."""
+
+import re
+from collections.abc import Callable, Mapping, Sequence
+from functools import partial, reduce
+from types import SimpleNamespace
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from thiele.arrays import Floats
+from thiele.chemistry import GAS_CONSTANT
+from thiele.chemistry.expressions import Graph, Node
+from thiele.chemistry.formulas import FUNCTIONS, NAME, parse_formula
+from thiele.chemistry.gas import Gas
+from thiele.chemistry.network import Law, Rates
+from thiele.errors import InputError
+from thiele.inputs.spec import at_key
+from thiele.inputs.units import Unit, parse_unit, split_quantity, to_si
+
+# A number, a space and then a word, a bracket or "1/": no formula begins so.
+_QUANTITY = re.compile(r"\s*[-+−]?[0-9.]+(?:[eE][-+]?[0-9]+)?\s+(?:[^\W\d]|[°%(]|1\s*/)")
+_STEP = 6e-6  # the cube root of the rounding error, which is best for central differences
+
+
+class Units(NamedTuple):
+    rate: Unit
+    pressure: Unit
+    concentration: Unit
+
+    def express(self, text: str) -> float:
+        """A constant in the formulas' own units. Energies are in J/mol, as R is."""
+        number, unit = split_quantity(text)[0], parse_unit(split_quantity(text)[1])
+        for plain in ("", "K", "J/mol", "J/mol/K"):
+            if unit.measures(parse_unit(plain)):
+                return to_si(text, plain)
+        for rate in (Unit(1.0), self.rate):
+            for measure in (self.pressure, self.concentration):
+                rest = np.subtract(unit.powers, rate.powers)
+                own = rate.times(measure, rest @ measure.powers / np.square(measure.powers).sum())
+                if unit.measures(own):
+                    return number * unit.size / own.size
+        raise InputError(
+            f"{text!r} has the wrong unit. A constant may be an energy per mole, a temperature, or a power of "
+            "pressure or of concentration, alone or times the rate_unit."
+        )
+
+
+def compile_rates(
+    rates: Sequence[str | Callable[..., Any]],
+    constants: Mapping[str, str],
+    units: Units,
+    gas: Gas,
+    stoichiometry: Floats,
+) -> Law:
+    graph = Graph()
+    names = _state_names(graph, gas, units)
+    _add_constants(names, constants, graph, units)
+    nodes = []
+    for number, (rate, row) in enumerate(zip(rates, stoichiometry, strict=True)):
+        with at_key(f"reactions.{number}.rate"):
+            own = {"K_eq": partial(_equilibrium_constant, graph, gas, row, units)} | names
+            node = parse_formula(rate, graph, own) if isinstance(rate, str) else graph.zero
+            nodes.append(graph.apply("*", graph.constant(units.rate.size), node))
+    variables = [*(f"c_{name}" for name in gas.names), "T"]
+    derivatives = {
+        (reaction, column): node
+        for column, variable in enumerate(variables)
+        for reaction, node in enumerate(graph.derivatives(nodes, variable))
+        if node != graph.zero
+    }
+    program = graph.program([*nodes, *derivatives.values()])
+
+    def law(concentrations: Floats, temperature: Any) -> Rates:
+        columns = [*np.ascontiguousarray(concentrations.T), np.asarray(temperature, dtype=float)[()]]
+        outputs = program(dict(zip(variables, columns, strict=True)))
+        values = np.empty((len(concentrations), len(rates)))
+        slopes = np.zeros((*values.shape, len(variables)))
+        for reaction, rate in enumerate(rates):
+            values[:, reaction] = outputs[reaction]
+            if callable(rate):
+                values[:, reaction], slopes[:, reaction] = _by_differences(partial(_call, rate, gas, units), columns)
+        for (reaction, column), slope in zip(derivatives, outputs[len(rates) :], strict=True):
+            slopes[:, reaction, column] = slope
+        return Rates(values, slopes)
+
+    return law
+
+
+def _state_names(graph: Graph, gas: Gas, units: Units) -> dict[str, Callable[[], Node]]:
+    do, temperature = graph.apply, graph.variable("T")
+    to_pressure = do("*", graph.constant(GAS_CONSTANT / units.pressure.size), temperature)
+    amounts = {name: graph.variable(f"c_{name}") for name in gas.names}
+    total = reduce(partial(do, "+"), amounts.values())
+    nodes = {"T": temperature, "P": do("*", total, to_pressure), "R": graph.constant(GAS_CONSTANT)}
+    for name, amount in amounts.items():
+        nodes[f"p_{name}"] = do("*", amount, to_pressure)
+        nodes[f"c_{name}"] = do("/", amount, graph.constant(units.concentration.size))
+        nodes[f"x_{name}"] = do("/", amount, total)
+    return {name: partial(int, node) for name, node in nodes.items()}
+
+
+def _add_constants(
+    names: dict[str, Callable[[], Node]], constants: Mapping[str, str], graph: Graph, units: Units
+) -> None:
+    """Constants may use one another in any order, and may replace R and K_eq."""
+    from graphlib import CycleError, TopologicalSorter
+
+    formulas = {name: text for name, text in constants.items() if not _QUANTITY.match(text)}
+    uses = {name: set(re.findall(rf"(?<![\w.]){NAME}", formulas.get(name, ""))) & set(constants) for name in constants}
+    try:
+        order = list(TopologicalSorter({name: sorted(used) for name, used in uses.items()}).static_order())
+    except CycleError as error:
+        circle = error.args[1]
+        raise InputError(f"defined in a circle: {' -> '.join(circle)}.", f"constants.{circle[0]}") from None
+    for name in order:
+        with at_key(f"constants.{name}"):
+            if not re.fullmatch(NAME, name) or name in FUNCTIONS or (name in names and name != "R"):
+                raise InputError("this name is taken, or has more than letters, digits and underscores. Rename it.")
+            text = constants[name]
+            node = parse_formula(text, graph, names) if name in formulas else graph.constant(units.express(text))
+            names[name] = partial(int, node)
+
+
+def _equilibrium_constant(graph: Graph, gas: Gas, stoichiometry: Floats, units: Units) -> Node:
+    logarithm = gas.log_equilibrium_constant(stoichiometry, units.pressure.size)
+    return graph.apply("exp", graph.apply(logarithm, graph.apply("/", graph.one, graph.variable("T"))))
+
+
+def _call(function: Callable[..., Any], gas: Gas, units: Units, columns: list[Any]) -> Any:
+    *amounts, temperature = columns
+    total, to_pressure = sum(amounts), GAS_CONSTANT * temperature / units.pressure.size
+
+    def each(factor: Any) -> dict[str, Any]:
+        return {name: amount * factor for name, amount in zip(gas.names, amounts, strict=True)}
+
+    state = SimpleNamespace(
+        T=temperature,
+        P=total * to_pressure,
+        p=each(to_pressure),
+        c=each(1 / units.concentration.size),
+        x=each(1 / total),
+    )
+    return units.rate.size * np.broadcast_to(function(state), total.shape)
+
+
+def _by_differences(rate: Callable[[list[Any]], Any], columns: list[Any]) -> tuple[Floats, Floats]:
+    slopes = []
+    for index, column in enumerate(columns):
+        up, down = ([*columns[:index], column * (1 + sign * _STEP), *columns[index + 1 :]] for sign in (1, -1))
+        slopes.append((rate(up) - rate(down)) / (2 * _STEP * column))
+    return rate(columns), np.column_stack(slopes)

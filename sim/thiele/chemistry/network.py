@@ -1,0 +1,67 @@
+"""The one interface through which every model gets its rates."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any, Literal, NamedTuple
+
+import numpy as np
+
+from thiele.arrays import Floats
+from thiele.chemistry.gas import Gas
+
+Basis = Literal["volume", "mass", "area"]
+RATE_UNITS: dict[Basis, str] = {"volume": "mol/m^3/s", "mass": "mol/kg/s", "area": "mol/m^2/s"}
+
+
+class Rates(NamedTuple):
+    values: Floats  # [point, reaction]
+    slopes: Floats  # [point, reaction, species], by concentration; one more column, the last, is by temperature
+
+
+Law = Callable[[Floats, Any], Rates]  # of positive concentrations [point, species], and T, one or [point]
+
+
+@dataclass(frozen=True, eq=False)
+class Network:
+    """Reactions among the species of `gas`. Rates are in SI, per `basis` of catalyst."""
+
+    gas: Gas
+    names: tuple[str, ...]
+    stoichiometry: Floats  # [reaction, species]
+    basis: Basis
+    law: Law
+    heats: tuple[float | None, ...]  # J/mol where given, and otherwise from thermodynamics
+    linear: bool = False  # in the concentrations
+    caveats: Callable[[float, float, float], list[str]] = lambda coldest, hottest, pressure: []
+
+    def enthalpies(self, temperature: float) -> Floats:
+        """The heat of each reaction, J/mol: negative if it is exothermic."""
+        pairs = zip(self.heats, self.stoichiometry, strict=True)
+        return np.array([self.gas.reaction_enthalpy(row, temperature) if heat is None else heat for heat, row in pairs])
+
+    @cached_property
+    def reacting(self) -> list[int]:
+        return np.flatnonzero(self.stoichiometry.any(axis=0)).tolist()
+
+    def rates(self, concentrations: Floats, temperature: Any, floor: float) -> Rates:
+        """The law, made safe where a species runs out.
+
+        Below the concentration `floor` the law sees the floor, and a reaction fades in proportion to the
+        scarcest species that it consumes. So even a zero-order rate stops, and leaves a dead core.
+        """
+        with np.errstate(all="ignore"):
+            if self.linear or concentrations.min() >= floor:
+                return self.law(concentrations, temperature)
+            values, slopes = self.law(np.maximum(concentrations, floor), temperature)
+            scarce = concentrations < floor
+            slopes[:, :, :-1] = np.where(scarce[:, None], 0.0, slopes[:, :, :-1])
+            points = np.flatnonzero(scarce.any(axis=1))
+            consumed = values[points, :, None] * self.stoichiometry < 0
+            supply = np.where(consumed, np.minimum(concentrations[points, None] / floor, 1.0), 1.0)
+            fade = supply.min(axis=2)
+            slopes[points] *= fade[:, :, None]
+            row, reaction = np.nonzero(fade < 1)
+            slopes[points[row], reaction, supply.argmin(axis=2)[row, reaction]] += values[points[row], reaction] / floor
+            values[points] *= fade
+        return Rates(values, slopes)

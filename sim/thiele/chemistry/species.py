@@ -1,0 +1,67 @@
+"""Where a species' elements, thermodynamics and transport data come from."""
+
+import re
+from collections import Counter
+from functools import cache, lru_cache
+from pathlib import Path
+from typing import Any
+
+from thiele.errors import InputError
+
+_SHIPPED_WITH_CANTERA = ("gri30.yaml", "nasa_gas.yaml")
+_ELEMENT = re.compile(r"([A-Z][a-z]?)([1-9]\d*)?")
+# Not the whole table, so that lumps such as VGO or Cat aren't taken for formulas.
+_ELEMENTS = {"H", "C", "N", "O", "S", "F", "Cl", "Br", "I", "He", "Ne", "Ar", "Kr", "Xe", "Si", "P"}
+_OTHER_NAMES = {"Ar": "AR", "C3H6": "C3H6,propylene", "C4H10": "C4H10,n-butane", "HCHO": "CH2O", "HCl": "HCL"}
+
+
+def cantera_message(error: Exception) -> str:
+    """Cantera's report without its banner."""
+    lines = [line for line in str(error).splitlines() if line.strip() and not line.startswith("****")]
+    return "\n".join(line for line in lines if " thrown by " not in line)
+
+
+@cache
+def _shipped(file: str) -> dict[str, Any]:
+    import cantera
+
+    # By full path, or a file of that name in the working folder would be taken instead.
+    path = Path(cantera.__file__).parent / "data" / file
+    return {each.name: each for each in cantera.Species.list_from_file(str(path) if path.exists() else file)}
+
+
+@lru_cache(maxsize=8)
+def _from_file(file: Path, modified: int) -> dict[str, Any]:
+    import cantera
+
+    try:
+        return {each.name: each for each in cantera.Species.list_from_file(str(file))}
+    except (cantera.CanteraError, UnicodeDecodeError) as error:
+        raise InputError(f"Cantera cannot read species from {file.name}:\n{cantera_message(error)}") from None
+
+
+def own_species(file: Path | None) -> dict[str, Any]:
+    return _from_file(file, file.stat().st_mtime_ns) if file else {}
+
+
+def find_species(name: str, own: dict[str, Any]) -> Any:
+    """Cantera's record of a species, or None. A single letter is a placeholder, and not an atom."""
+    if name in own:
+        return own[name]
+    if len(name) == 1:
+        return None
+    for file in _SHIPPED_WITH_CANTERA:
+        if found := _shipped(file).get(_OTHER_NAMES.get(name, name)):
+            return found
+    return None
+
+
+def atoms_in_name(name: str) -> dict[str, float] | None:
+    """The atoms of a name such as C6H12, or None if it is no chemical formula."""
+    parts = _ELEMENT.findall(name)
+    if len(name) == 1 or "".join(map("".join, parts)) != name or not {symbol for symbol, _ in parts} <= _ELEMENTS:
+        return None
+    atoms: Counter[str] = Counter()
+    for symbol, count in parts:
+        atoms[symbol] += int(count or 1)
+    return dict(atoms)

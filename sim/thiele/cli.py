@@ -1,0 +1,100 @@
+"""The command line. Heavy modules are imported inside the commands, so that --help is instant."""
+
+import sys
+import warnings
+from importlib.resources import files
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from thiele import __version__
+from thiele.errors import InputError, ThieleError, ThieleWarning, suggest
+
+app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None)
+_TEMPLATES = files("thiele") / "templates"
+
+
+def _print_version(asked: bool) -> None:
+    if asked:
+        print(f"thiele {__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _thiele(
+    version: Annotated[bool, typer.Option("--version", callback=_print_version, help="Show the version.")] = False,
+) -> None:
+    """Simulate solid catalysts, with an error estimate on every answer.
+
+    Exit status: 0 converged, 2 bad input, 3 not converged.
+    """
+
+
+@app.command()
+def run(
+    case: Annotated[Path, typer.Argument(help="A .toml case file.")],
+    out: Annotated[Path | None, typer.Option(help="The folder for the results; out/CASE if left out.")] = None,
+) -> None:
+    """Run a case, and write its summary, fields and report."""
+    from thiele.case import run as run_case
+    from thiele.output.atomic import require_writable
+
+    folder = out or Path("out", case.stem)
+    require_writable(folder)
+    result = run_case(case)
+    print(result, *result.summary.get("findings", ()), sep="\n", flush=True)
+    print(f"Report: {result.save(folder) / 'report.html'}")
+
+
+@app.command()
+def view(
+    folder: Annotated[Path, typer.Argument(help="A folder that `thiele run` wrote.")],
+    field: Annotated[str | None, typer.Option(help="The field to show, such as rate.")] = None,
+    png: Annotated[Path | None, typer.Option(help="Write this picture, and open no window.")] = None,
+) -> None:
+    """Look at a result's fields in PyVista."""
+    from thiele.output.viewer import show
+    from thiele.output.writer import load
+
+    show(load(folder), field, png, fallback=folder if folder.is_dir() else folder.parent)
+
+
+@app.command()
+def new(
+    model: Annotated[str, typer.Argument(help="The model or example; a wrong name lists them.")],
+    file: Annotated[Path | None, typer.Argument(help="The file to write; the terminal if left out.")] = None,
+) -> None:
+    """Give a commented case file to start from."""
+    from thiele.output.atomic import write_atomically
+
+    templates = {entry.name.removesuffix(".toml"): entry for entry in sorted(_TEMPLATES.iterdir(), key=str)}
+    if model.lower() not in templates:
+        raise InputError(f"there is no template {model!r}. {suggest(model, templates)}")
+    text = templates[model.lower()].read_text(encoding="utf-8")
+    if file is None:
+        print(text, end="")
+    elif file.exists():
+        raise InputError(f"{file} is there already. Choose another name.")
+    else:
+        write_atomically(file, text.encode())
+        print(f"Edit {file}, then: thiele run {file}")
+
+
+def main() -> None:
+    usual = warnings.formatwarning
+
+    def plainly(message: Any, category: type[Warning], *place: Any) -> str:
+        return f"Warning: {message}\n" if issubclass(category, ThieleWarning) else usual(message, category, *place)
+
+    warnings.formatwarning = plainly  # type: ignore[assignment]
+    for stream in (sys.stdout, sys.stderr):
+        stream.reconfigure(errors="replace")  # type: ignore[union-attr]  # a legacy code page has no ±
+    try:
+        app()
+    except ThieleError as error:
+        print(f"{'Not converged' if error.exit_code == 3 else 'Error'}: {error}", file=sys.stderr)
+        sys.exit(error.exit_code)
+    except MemoryError:
+        print("Not converged: out of memory. Loosen numerics.tolerance, or use a smaller mesh.", file=sys.stderr)
+        sys.exit(3)

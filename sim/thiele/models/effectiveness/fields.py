@@ -1,0 +1,111 @@
+"""A state's fields on the whole body, its profiles, and how they are shown."""
+
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from thiele.arrays import Floats, Ints
+from thiele.chemistry import GAS_CONSTANT
+from thiele.geometry.body import whole_body, whole_body_cells
+from thiele.geometry.mesh import split
+from thiele.geometry.shape import Shape
+from thiele.models.effectiveness.problem import Problem
+from thiele.models.effectiveness.states import Found
+from thiele.output.datasets import unstructured
+from thiele.output.display import Chart, View
+from thiele.output.result import Table
+
+_MAX_CELLS = 300_000  # of the whole body
+_PROFILE_BINS = 60
+
+
+def _named(problem: Problem, state: Floats, regions: Ints, log_activity: float) -> dict[str, Floats]:
+    """`concentration` and `rate`, its consumption, are the key species'."""
+    values = np.maximum(state * problem.scale, 0.0)
+    rates = problem.rates(values).values * (problem.amounts[regions] * np.exp(log_activity))[:, None]
+    fields = {"concentration": values[:, problem.key], "rate": -rates @ problem.yields[:, problem.key]}
+    if len(problem.names) > 1:
+        fields |= {f"concentration_{name}": values[:, index] for index, name in enumerate(problem.names)}
+    if len(problem.yields) > 1:
+        fields |= {f"rate_{number}": column for number, column in enumerate(rates.T)}
+    temperature = values[:, -1] if problem.heated else problem.temperature
+    if problem.heated:
+        fields["temperature"] = values[:, -1]
+    if not problem.constant_transport:
+        fields["pressure"] = values[:, : len(problem.names)].sum(axis=1) * GAS_CONSTANT * temperature
+    return fields
+
+
+def _dataset(shape: Shape, levels: list[Found], number: int) -> Any:
+    symmetry = shape._symmetry()
+    small = [each for each in levels if whole_body_cells(each.balances.grid.mesh, symmetry) <= _MAX_CELLS]
+    found = (small or levels[:1])[-1]
+    grid, point = found.balances.grid, found.states[number]
+    body, origin = whole_body(split(grid.mesh), symmetry)
+    regions = np.zeros(len(body.points), dtype=int)
+    regions[body.cells] = body.regions[:, None]
+    return unstructured(
+        body, _named(found.balances.problem, grid.at_points(point.state)[origin], regions, point.parameter)
+    )
+
+
+def datasets(shape: Shape, levels: list[Found]) -> dict[str, Any]:
+    names = ["fields.vtu", *(f"fields_{number}.vtu" for number in range(1, len(levels[-1].states)))]
+    return {name: partial(_dataset, shape, levels, number) for number, name in enumerate(names)}
+
+
+def _profiles(found: Found, number: int) -> Table:
+    """Means over the points at each depth below the exposed surface."""
+    from scipy.spatial import KDTree
+
+    grid, point = found.balances.grid, found.states[number]
+    weights = np.concatenate([grid.volume.weights, grid.surface.weights * 1e-30])
+    state, positions = (
+        np.vstack([grid.volume.values @ u, grid.surface.values @ u]) for u in (point.state, grid.positions)
+    )
+    depths = KDTree(positions[len(grid.volume.weights) :]).query(positions)[0]
+    regions = np.concatenate([grid.volume.regions, grid.surface.regions])
+    columns = {"depth": depths} | _named(found.balances.problem, state, regions, point.parameter)
+    count = 10 * _PROFILE_BINS if grid.mesh.dimension == 1 else min(_PROFILE_BINS, int(len(depths) ** 0.4))
+    # The edges lie half-way between even ones and quantiles, to serve both the thin layer and the core.
+    shares = np.linspace(0, 1, count + 1)
+    edges = np.sqrt(shares * depths.max() * np.quantile(depths[depths > 0], shares))
+    bins = np.unique(np.searchsorted(edges[:-1], depths), return_inverse=True)[1]
+    return {name: np.bincount(bins, weights * column) / np.bincount(bins, weights) for name, column in columns.items()}
+
+
+def tables(found: Found) -> dict[str, Table]:
+    names = ["profiles", *(f"profiles_{number}" for number in range(1, len(found.states)))]
+    made = {name: _profiles(found, number) for number, name in enumerate(names)}
+    if found.branch:
+        made["branch"] = dict(zip(("activity", "effectiveness"), np.array(found.branch).T, strict=True))
+    return made
+
+
+def views(problem: Problem, states: int) -> list[View]:
+    name = problem.names[problem.key]
+    labels = {"concentration": f"concentration of {name}, mol/m³", "rate": f"consumption of {name}, mol/(m³ s)"}
+    labels |= {"temperature": "temperature, K"} if problem.heated else {}
+    shown = [View(field=field, label=label) for field, label in labels.items()]
+    return shown + [
+        View(field="rate", label=f"state {number}: {labels['rate']}", file=f"fields_{number}.vtu")
+        for number in range(1, min(states, 5))
+    ]
+
+
+def charts(problem: Problem, has_branch: bool) -> list[Chart]:
+    profile = partial(Chart, table="profiles", x="depth", x_label="depth below the surface, m")
+    lines = (
+        {f"concentration_{name}": name for name in problem.names} if len(problem.names) > 1 else {"concentration": ""}
+    )
+    shown = [profile(title="Mean concentration at each depth", lines=lines, y_label="concentration, mol/m³")]
+    if problem.heated:
+        shown.append(
+            profile(title="Mean temperature at each depth", lines={"temperature": ""}, y_label="temperature, K")
+        )
+    if has_branch:
+        axes = {"x": "activity", "x_label": "factor on the rates (this case is 1)", "y_label": "effectiveness"}
+        title = "The branch of steady states"
+        shown.append(Chart(title=title, table="branch", lines={"effectiveness": ""}, log_x=True, log_y=True, **axes))
+    return shown

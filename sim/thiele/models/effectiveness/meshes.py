@@ -1,0 +1,84 @@
+"""The sequence of meshes on which a body is solved."""
+
+import math
+from functools import lru_cache
+from typing import Annotated, Literal
+
+import numpy as np
+from pydantic import Field
+
+from thiele.arrays import Floats
+from thiele.chemistry.catalyst import Catalyst
+from thiele.errors import InputError
+from thiele.geometry.grading import Grading
+from thiele.geometry.shape import Shape
+from thiele.geometry.shapes import GeometryFile
+from thiele.inputs.spec import AnyCase, Spec, Tolerance
+from thiele.numerics.discretization import Discretization
+
+# By method and dimension: about 2 GB and a minute.
+_MAX_UNKNOWNS = {"fv": (200_000, 700_000, 700_000), "fe": (200_000, 700_000, 200_000)}
+_LARGEST_KEPT = 2000  # cells
+
+
+class Numerics(Spec):
+    """How a pellet or a washcoat is solved."""
+
+    tolerance: Tolerance = Field(1e-3, description="the relative error wanted in the effectiveness factors")
+    method: Annotated[Literal["fv", "fe"], AnyCase] = Field(
+        "fv", description="finite volumes on FiPy, or curved quadratic finite elements"
+    )
+    steady_states: Annotated[Literal["one", "all"], AnyCase] = Field(
+        "one", description="the state that start-up leads to, or all those on the branch"
+    )
+    max_unknowns: int | None = Field(None, ge=100, description="where refinement stops; about 2 GB if left out")
+
+
+class Meshes:
+    def __init__(self, shape: Shape, catalyst: Catalyst, numerics: Numerics, penetration: Floats) -> None:
+        self.shape, self._catalyst, self._numerics = shape, catalyst, numerics
+        self._regions = tuple(layer.region for layer in catalyst.layers if layer.region)
+        if self._regions and not isinstance(shape, GeometryFile):
+            raise InputError("only a shape from a file has regions. Give each layer a thickness.", "catalyst.layers")
+        self.first_level = shape._first_level(_order(numerics.method))
+        self.penetration = penetration
+
+    def at(self, level: int, method: str | None = None) -> Discretization:
+        # Rounding lets the cases of a curve or a fit share their meshes.
+        depths = tuple(np.exp2(np.floor(np.log2(np.minimum(self.penetration, 1e3)))).tolist())
+        grading = Grading(depths, self._catalyst._depths(), self._numerics.tolerance, self._regions)
+        method = method or self._numerics.method
+        if isinstance(self.shape, GeometryFile):  # a file can change
+            return _discretize(self.shape, grading, level, method)
+        slot = _slot(self.shape, grading, level, method)
+        grid = slot[0] if slot else _discretize(self.shape, grading, level, method)
+        slot[:] = [grid] if len(grid.mesh.cells) <= _LARGEST_KEPT else []
+        return grid
+
+    def can_refine(self, grid: Discretization, level: int, fields: int) -> bool:
+        dimension = grid.mesh.dimension
+        growth = (self.shape._fineness(level + 1) / self.shape._fineness(level)) ** dimension
+        # Coupled fields fill their blocks, so memory grows faster than their number.
+        usual = _MAX_UNKNOWNS[self._numerics.method][dimension - 1] / math.sqrt(fields)
+        return grid.size * fields * growth <= (self._numerics.max_unknowns or usual)
+
+
+def _order(method: str) -> int:
+    return 2 if method == "fe" else 1
+
+
+@lru_cache(maxsize=24)
+def _slot(shape: Shape, grading: Grading, level: int, method: str) -> list[Discretization]:
+    return []
+
+
+def forget_meshes() -> None:
+    _slot.cache_clear()
+
+
+def _discretize(shape: Shape, grading: Grading, level: int, method: str) -> Discretization:
+    from thiele.numerics.finite_elements import finite_elements
+    from thiele.numerics.finite_volumes import finite_volumes
+
+    mesh = shape._mesh(grading, level, _order(method))
+    return finite_elements(mesh) if method == "fe" else finite_volumes(mesh)

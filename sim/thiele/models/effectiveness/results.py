@@ -1,0 +1,122 @@
+"""From extrapolated measures to the summary's keys and sentences."""
+
+import math
+from typing import Any
+
+from thiele.models.effectiveness.criteria import criteria
+from thiele.models.effectiveness.measures import closure
+from thiele.models.effectiveness.meshes import Numerics
+from thiele.models.effectiveness.problem import Problem
+from thiele.models.effectiveness.refinement import Answer
+from thiele.models.effectiveness.scales import Scales
+from thiele.models.effectiveness.states import stable
+from thiele.numerics.extrapolation import Estimate
+from thiele.output.display import plus_minus
+
+UNITS = {
+    "rate": "mol/(m³ s)",
+    "production": "mol/(m³ s)",
+    "surface_concentration": "mol/m³",
+    "effective_diffusivity": "m²/s",
+    "characteristic_length": "m",
+    "max_temperature": "K",
+    "min_temperature": "K",
+    "surface_temperature": "K",
+    "pressure_change": "Pa",
+    "rate_constant": "SI",
+}
+_BRANCHES = {
+    "only": "There is only one steady state, because the reaction slows as it proceeds.",
+    "start-up": "This is the steady state that a body filled with the feed settles into, which is the cooler or "
+    "slower one where there are several. Set steady_states = 'all' to look for others.",
+    "observed": "This is the first state on the branch from zero activity that has the observed rate.",
+}
+Estimates = dict[tuple[str, int], Estimate]
+
+
+def _state(problem: Problem, estimates: Estimates) -> dict[str, Any]:
+    production = estimates["production", problem.key]
+    state: dict[str, Any] = {"effectiveness": estimates["effectiveness", 0], "rate": production.times(-1)}
+    if problem.heated:
+        state["max_temperature"], state["min_temperature"] = estimates["temperatures", 1], estimates["temperatures", 0]
+        state["surface_temperature"] = estimates["surface", len(problem.names)]
+    if not problem.constant_transport:
+        state["pressure_change"] = estimates["pressure_change", 0]
+    reacting = [(index, name) for index, name in enumerate(problem.names) if problem.yields[:, index].any()]
+    state["surface_concentration"] = {name: estimates["surface", index] for index, name in reacting}
+    if len(reacting) > 1:
+        state["production"] = {name: estimates["production", index] for index, name in reacting}
+        made = [(index, name) for index, name in reacting if estimates["production", index].value > 0]
+        state["selectivity"] = {name: estimates["selectivity", index] for index, name in made}
+    state["reactions"] = [
+        {"name": name, "effectiveness": estimates["each_effectiveness", number], "rate": estimates["rates", number]}
+        for number, name in enumerate(problem.network.names)
+    ]
+    return state
+
+
+def _every_state(problem: Problem, scales: Scales, answer: Answer) -> tuple[dict[str, Any], str]:
+    found = answer.levels[-1]
+    count = len(found.states)
+    states = [
+        _state(problem, estimates) | {"stable": scales.has_one_state or stable(found.balances, point.state)}
+        for estimates, point in zip(answer.estimates, found.states, strict=False)
+    ]
+    turns = [{name: each[name, 0] for name in ("activity", "effectiveness")} for each in answer.estimates[count:]]
+    listing = "; ".join(f"{plus_minus(*s['effectiveness'])} ({'' if s['stable'] else 'un'}stable)" for s in states)
+    words = f"There are {count} steady states, with effectiveness {listing}. The other results are of the first."
+    if count == 1:
+        words = (
+            f"The branch has one steady state at this activity, which is {'' if states[0]['stable'] else 'un'}stable."
+        )
+    return {"steady_states": states, "turning_points": turns}, words
+
+
+def results(problem: Problem, scales: Scales, answer: Answer, numerics: Numerics) -> dict[str, Any]:
+    first, found = answer.estimates[0], answer.levels[-1]
+    state, length, activity = _state(problem, first), first["length", 0], first["activity", 0]
+    modulus = scales.modulus(length.value) * math.sqrt(activity.value)
+    spread = length.error / length.value + activity.error / activity.value / 2
+    heat = first["production", len(problem.names)] if problem.heated else None
+    surface = first["surface", problem.key]
+    numbers, findings = criteria(problem, state["rate"], heat, surface, first["whole_length", 0].value, length.value)
+    summary = {"effectiveness": state["effectiveness"], "thiele_modulus": Estimate(modulus, modulus * spread)}
+    summary |= {"characteristic_length": length, "key_species": problem.names[problem.key]} | state | numbers
+    diffusivities = problem.conductances[problem.first_active]
+    summary["effective_diffusivity"] = dict(zip(problem.names, diffusivities, strict=False))
+    branch = (
+        "observed" if problem.conditions.observed_rate is not None else "only" if scales.has_one_state else "start-up"
+    )
+    words = _BRANCHES[branch]
+    if branch == "observed":
+        summary["rate_factor"] = activity
+    elif numerics.steady_states == "all":
+        (states, words), branch = _every_state(problem, scales, answer), "lowest"
+        summary |= states
+    return summary | {
+        "branch": branch,
+        "tolerance_met": answer.error <= numerics.tolerance,
+        "findings": [*findings, words],
+        "balances": closure(found.balances, found.states[0]),
+        "convergence": [
+            {"unknowns": level.states[0].state.size, "effectiveness": measures[0]["effectiveness", 0]}
+            for level, measures in zip(answer.levels, answer.measures, strict=True)
+        ],
+    }
+
+
+def caveats(problem: Problem, answer: Answer, numerics: Numerics) -> list[str]:
+    temperatures = [problem.temperature]
+    if problem.heated:
+        temperatures += [answer.estimates[0]["temperatures", end].value for end in (0, 1)]
+    said = problem.network.caveats(min(temperatures), max(temperatures), problem.pressure)
+    if not problem.heated and any(problem.network.heats):
+        said.append("The heat of reaction was not used: give catalyst.conductivity to solve for the temperature.")
+    if answer.error > numerics.tolerance:
+        other = ", or try method = 'fe'" if numerics.method == "fv" else ""
+        said.append(
+            f"The tolerance of {numerics.tolerance:g} was not met: the estimated relative error is {answer.error:.1e} "
+            f"on the finest mesh that fits, of {answer.levels[-1].states[0].state.size} unknowns. Raise "
+            f"numerics.max_unknowns{other}."
+        )
+    return said

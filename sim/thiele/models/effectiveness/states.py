@@ -1,0 +1,111 @@
+"""One steady state on one mesh, with no guess from the user."""
+
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import dataclass, field
+from functools import partial
+
+import numpy as np
+
+from thiele.arrays import Floats
+from thiele.errors import ConvergenceError
+from thiele.models.effectiveness.equations import Balances
+from thiele.models.effectiveness.scales import Scales
+from thiele.numerics.continuation import Point
+from thiele.numerics.newton import newton, relax
+from thiele.numerics.stability import is_stable
+from thiele.numerics.transfer import transfer
+
+
+@dataclass(frozen=True, eq=False)
+class Found:
+    """What was found on one mesh. A point's parameter is the logarithm of a factor on every rate."""
+
+    balances: Balances
+    states: list[Point]
+    turning_points: list[Point] = field(default_factory=list)
+    branch: list[tuple[float, float]] = field(default_factory=list)  # factor on the rates, and η
+    settled: bool = True  # whether a finer mesh may start from these points
+
+    def carried(self, point: Point, finer: Balances) -> Point:
+        both = transfer(np.hstack([point.state, point.state_slope]), self.balances.grid, finer.grid)
+        state, slope = np.hsplit(both, 2)
+        slope = finer.fitted(slope) - finer.fitted(0 * slope)
+        return Point(finer.fitted(state), point.parameter, slope, point.parameter_slope)
+
+
+def consumption(balances: Balances, point: Point) -> float:
+    """Of the key species in the meshed part, mol/s."""
+    problem = balances.problem
+    rates = balances.at(point.parameter).local_rates(point.state).values
+    return float(-balances.grid.volume.weights @ rates @ problem.yields[:, problem.key])
+
+
+def ideal_consumption(balances: Balances) -> float:
+    """The same, if the feed filled the body."""
+    problem, volume = balances.problem, balances.grid.volume
+    return float(-problem.feed_production[problem.key] * volume.weights @ problem.amounts[volume.regions])
+
+
+def _local_growth(balances: Balances, state: Floats) -> float:
+    """A bound on how fast the reactions alone could amplify a disturbance, 1/s."""
+    problem = balances.problem
+    local = (
+        problem.yields.T
+        @ balances.local_rates(state).slopes
+        / problem.capacities[balances.grid.volume.regions, :, None]
+    )
+    return float(np.maximum(np.einsum("pii->pi", local), 0).sum(axis=1).max())
+
+
+def _diffusion_rate(balances: Balances) -> float:
+    problem, grid = balances.problem, balances.grid
+    length = grid.volume.weights.sum() / grid.surface.weights.sum()
+    speeds = np.minimum(problem.conductances / length, problem.film)
+    return float((speeds / problem.capacities).min() / length)
+
+
+def stable(balances: Balances, state: Floats) -> bool:
+    growth = _local_growth(balances, state)
+    return is_stable(balances, state, _diffusion_rate(balances), 2 * growth)
+
+
+def polish(balances: Balances, guess: Floats, iterations: int = 30) -> Floats:
+    return newton(balances, guess, iterations, reuse=balances.grid.mesh.dimension > 1)
+
+
+def _sharpening(balances: Balances, state: Floats) -> Floats:
+    """A dead core's edge moves only a cell an iteration. A high floor blurs it, and is then lowered."""
+    problem = balances.problem
+    for floor in np.geomspace(0.1 * problem.bulk[problem.key], problem.floor, 12):
+        state = polish(balances.at(balances.log_activity, floor), state, 80)
+    return state
+
+
+def _start_up(balances: Balances, state: Floats) -> Floats:
+    problem = balances.problem
+    production = np.abs(balances.local_rates(state).values @ problem.yields).max(axis=0)
+    fastest = (production / (problem.capacities.min(axis=0) * problem.scale)).max()
+    return relax(balances, state, 0.02 / max(fastest, _local_growth(balances, state), _diffusion_rate(balances)))
+
+
+def _first_that_works(attempts: list[Callable[[], Floats]]) -> Floats:
+    for attempt in attempts[:-1]:
+        with suppress(ConvergenceError):
+            return attempt()
+    return attempts[-1]()
+
+
+def one_state(scales: Scales, balances: Balances, coarser: Found | None) -> Found:
+    """The state that a body filled with the feed settles into."""
+    filled = balances.filled()
+    attempts: list[Callable[[], Floats]] = []
+    if coarser:
+        guess = coarser.carried(coarser.states[0], balances).state
+        attempts += [partial(polish, balances, guess, 60)]
+    if scales.has_one_state:
+        attempts += [partial(polish, balances, filled), partial(_sharpening, balances, filled)]
+    elif coarser:
+        attempts += [partial(_start_up, balances, guess)]
+    state = _first_that_works([*attempts, partial(_start_up, balances, filled)])
+    return Found(balances, [Point(state, 0.0, 0 * state, 1.0)])

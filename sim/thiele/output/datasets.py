@@ -1,0 +1,36 @@
+"""Meshes and their fields as PyVista datasets."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from thiele.arrays import Floats
+from thiele.geometry.mesh import Mesh
+
+# By (simplex, dimension): VTK's cell type, and its corners in our numbering.
+_VTK_CELLS = {
+    (True, 2): (5, [0, 1, 2]),
+    (True, 3): (10, [0, 1, 2, 3]),
+    (False, 2): (9, [0, 2, 3, 1]),
+    (False, 3): (12, [0, 4, 6, 2, 1, 5, 7, 3]),
+}
+
+
+def unstructured(mesh: Mesh, fields: Mapping[str, Floats]) -> Any:
+    """Straight cells with fields at their points."""
+    import pyvista
+
+    kind, order = _VTK_CELLS[mesh.element.simplex, mesh.dimension]
+    cells = mesh.cells[:, order]
+    if mesh.dimension == 3:
+        # Mirrored cells are inside out, and VTK would give them negative volumes.
+        corners = mesh.points[mesh.cells]
+        slopes = mesh.element.interpolation(0.25 + np.eye(3) / 4) - mesh.element.interpolation(np.full(3, 0.25))
+        inverted = np.linalg.det(slopes @ corners) < 0
+        cells[inverted] = cells[inverted][:, [0, 2, 1, 3] if mesh.element.simplex else [4, 5, 6, 7, 0, 1, 2, 3]]
+    grid = pyvista.UnstructuredGrid({kind: cells}, np.pad(mesh.points, ((0, 0), (0, 3 - mesh.points.shape[1]))))
+    grid.point_data.update(dict(fields))
+    grid.cell_data["region"] = mesh.regions.astype(np.int32)
+    grid.set_active_scalars(next(iter(fields)))
+    return grid

@@ -1,0 +1,50 @@
+"""How a model wants its result shown. It is stored with the result, so that a folder can be viewed alone."""
+
+import math
+from typing import Literal
+
+from thiele.inputs.spec import Spec
+
+
+class View(Spec):
+    """A picture of one field."""
+
+    field: str
+    label: str
+    file: str = "fields.vtu"
+    style: Literal["body"] = "body"
+
+
+class Chart(Spec):
+    """Columns of a table against one of them."""
+
+    title: str
+    table: str
+    x: str
+    x_label: str
+    lines: dict[str, str]  # column -> legend
+    y_label: str
+    log_x: bool = False
+    log_y: bool = False
+    markers: bool = False
+
+
+class Display(Spec):
+    headline: str
+    units: dict[str, str] = {}  # noqa: RUF012  # by summary key
+    views: tuple[View, ...] = ()
+    charts: tuple[Chart, ...] = ()
+
+
+def plus_minus(value: float, error: float) -> str:
+    """A value to the digit that its error leaves meaningful, with the error rounded up."""
+    if not (error > 0 and math.isfinite(error) and math.isfinite(value)):
+        return f"{value:.6g}"
+    error = max(error, abs(value) * 1e-10)
+    last = math.floor(math.log10(error))
+    rounded = math.ceil(error / 10.0**last - 1e-9) * 10.0**last
+    exponent = math.floor(math.log10(max(abs(value), rounded)))
+    if -4 <= exponent < 6:
+        return f"{value:.{max(0, -last)}f} ± {rounded:.{max(0, -last)}f}"
+    digits = max(0, exponent - last)
+    return f"({value / 10.0**exponent:.{digits}f} ± {rounded / 10.0**exponent:.{digits}f})e{exponent}"

@@ -1,0 +1,64 @@
+"""Pictures drawn with Matplotlib, which needs neither a display nor OpenGL."""
+
+import io
+from typing import Any
+
+import numpy as np
+from matplotlib.figure import Figure
+from matplotlib.tri import Triangulation
+
+from thiele.output.display import Chart, View
+from thiele.output.result import Table
+
+COLOURS = "viridis"
+_SIZE, _DOTS_PER_INCH = (6.0, 4.4), 130
+
+
+def _png(figure: Figure) -> bytes:
+    buffer = io.BytesIO()
+    figure.savefig(buffer, format="png", dpi=_DOTS_PER_INCH)
+    return buffer.getvalue()
+
+
+def _literal(text: str) -> str:
+    """Matplotlib reads text between dollar signs as mathematics."""
+    return text.replace("$", r"\$")
+
+
+def chart_picture(chart: Chart, table: Table) -> bytes:
+    figure = Figure(_SIZE, layout="constrained")
+    axes = figure.subplots()
+    for column, legend in chart.lines.items():
+        axes.plot(table[chart.x], table[column], "o-" if chart.markers else "-", label=_literal(legend))
+    axes.set(xlabel=_literal(chart.x_label), ylabel=_literal(chart.y_label))
+    axes.set(xscale="log" if chart.log_x else "linear", yscale="log" if chart.log_y else "linear")
+    if not chart.log_x:
+        axes.ticklabel_format(axis="x", scilimits=(-2, 4), useMathText=True)
+    if not chart.log_y:
+        axes.ticklabel_format(axis="y", useOffset=False)
+    axes.grid(alpha=0.3)
+    if len(chart.lines) > 1:
+        axes.legend()
+    return _png(figure)
+
+
+def is_flat(dataset: Any) -> bool:
+    return bool(np.ptp(dataset.bounds[4:]) == 0)
+
+
+def section_picture(dataset: Any, view: View) -> bytes:
+    """A plane mesh as it is, or a cut through the middle of a solid one."""
+    if not is_flat(dataset):
+        # A cut exactly along the cells' faces can come out empty.
+        dataset = dataset.slice("z", np.add(dataset.center, 1e-7 * dataset.length))
+    surface = dataset.extract_surface(algorithm="dataset_surface").triangulate()
+    x, y, _ = surface.points.T * 1e3
+    figure = Figure(_SIZE, layout="constrained")
+    axes = figure.subplots()
+    if surface.n_cells:
+        triangles = Triangulation(x, y, surface.regular_faces)
+        colours = axes.tripcolor(triangles, surface[view.field], shading="gouraud", cmap=COLOURS)
+        figure.colorbar(colours, label=_literal(view.label))
+        axes.set_aspect("equal" if 0.2 < np.ptp(x) / np.ptp(y) < 5 else "auto")
+    axes.set(xlabel="x, mm", ylabel="y, mm")
+    return _png(figure)

@@ -1,0 +1,75 @@
+"""The one result type."""
+
+from collections.abc import Callable, Mapping
+from functools import cached_property
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+from thiele.errors import suggest
+from thiele.output.display import Display
+
+FORMAT_VERSION = 1
+Table = dict[str, Any]  # columns by name
+
+
+class Result:
+    """What a run found. Every key of `summary`, which is summary.json, is an attribute too."""
+
+    def __init__(
+        self,
+        summary: dict[str, Any],
+        display: Display,
+        datasets: Mapping[str, Callable[[], Any]],
+        tables: Callable[[], dict[str, Table]],
+    ) -> None:
+        self.summary = summary
+        self._display = display
+        self._makers = datasets  # by file name, the main one first; made only when asked for
+        self._datasets: dict[str, Any] = {}
+        self._make_tables = tables
+
+    def __getattr__(self, name: str) -> Any:
+        summary = self.__dict__.get("summary", {})
+        if name not in summary:
+            raise AttributeError(f"this result has no {name!r}. {suggest(name, summary)}")
+        return summary[name]
+
+    def __dir__(self) -> list[str]:
+        return [*super().__dir__(), *self.summary]
+
+    def __str__(self) -> str:
+        return self._display.headline
+
+    def __repr__(self) -> str:
+        return f"<Result: {self}>"
+
+    def _dataset(self, file: str) -> Any:
+        if file not in self._datasets:
+            self._datasets[file] = self._makers[file]()
+        return self._datasets[file]
+
+    @property
+    def fields(self) -> Any:
+        """The fields on the whole body, as a PyVista dataset in SI units; None if the model has none."""
+        return self._dataset(next(iter(self._makers))) if self._makers else None
+
+    @cached_property
+    def tables(self) -> dict[str, Table]:
+        """What goes into the CSV files: for each, its columns by name."""
+        return self._make_tables()
+
+    def save(self, folder: str | PathLike[str]) -> Path:
+        """Write summary.json, the fields, the tables and report.html, and return the folder."""
+        from thiele.output.writer import write
+
+        return write(self, Path(folder))
+
+    def plot(self, field: str | None = None, png: str | PathLike[str] | None = None) -> Path | None:
+        """Show a field in a PyVista window, or write a picture and return its path.
+
+        Without a display, or with `png`, there is no window.
+        """
+        from thiele.output.viewer import show
+
+        return show(self, field, Path(png) if png else None)

@@ -1,0 +1,42 @@
+"""The parts of summary.json that all models share."""
+
+import math
+import warnings
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from thiele import __version__
+from thiele.errors import ThieleWarning
+from thiele.inputs.spec import Spec
+from thiele.output.result import FORMAT_VERSION
+
+
+def summarize(model: str, inputs: Mapping[str, Any], results: Mapping[str, Any], caveats: list[str]) -> dict[str, Any]:
+    """The summary, in JSON values. Each caveat is also raised as a warning, in the user's own code."""
+    for caveat in caveats:
+        warnings.warn(caveat, ThieleWarning, stacklevel=3)
+    head = {"format_version": FORMAT_VERSION, "version": __version__, "model": model}
+    return _plain(head | dict(results) | {"warnings": caveats, "inputs": inputs})
+
+
+def _plain(value: Any) -> Any:
+    """A value with an `error` becomes NAME and NAME_error; so does a table of them."""
+    if isinstance(value, Spec):
+        return value.resolved()
+    if isinstance(value, Mapping):
+        table = {}
+        for key, item in value.items():
+            if hasattr(item, "error"):
+                table[key], table[f"{key}_error"] = _plain(item.value), _plain(item.error)
+            elif isinstance(item, Mapping) and item and all(hasattr(each, "error") for each in item.values()):
+                table[key] = {name: _plain(each.value) for name, each in item.items()}
+                table[f"{key}_error"] = {name: _plain(each.error) for name, each in item.items()}
+            else:
+                table[key] = _plain(item)
+        return table
+    if isinstance(value, list | tuple | np.ndarray):
+        return [_plain(item) for item in value]
+    value = value.item() if isinstance(value, np.generic) else value
+    return None if isinstance(value, float) and not math.isfinite(value) else value

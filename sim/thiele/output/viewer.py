@@ -1,0 +1,73 @@
+"""Fields in a window or as pictures, with or without a display."""
+
+import json
+import os
+import subprocess
+import sys
+import tempfile
+import warnings
+from collections.abc import Sequence
+from contextlib import suppress
+from pathlib import Path
+
+from thiele.errors import InputError, ThieleWarning, suggest
+from thiele.output.atomic import write_atomically
+from thiele.output.display import View
+from thiele.output.result import Result
+
+_RENDER_SECONDS = 180
+
+
+def _has_display() -> bool:
+    return sys.platform in ("win32", "darwin") or bool(os.environ.get("DISPLAY") or os.environ.get("WAYLAND_DISPLAY"))
+
+
+def _run_scene(result: Result, views: Sequence[View], folder: Path, window: bool) -> bool:
+    for file in {view.file for view in views}:
+        result._dataset(file).save(folder / file, compression=None)
+    pictures = [
+        view.resolved() | {"path": str(folder / view.file), "png": "" if window else str(folder / f"{number}.png")}
+        for number, view in enumerate(views)
+    ]
+    # -P keeps a user's own pyvista.py or numpy.py from being imported.
+    command = [sys.executable, "-P", str(Path(__file__).with_name("scene.py")), json.dumps(pictures)]
+    with suppress(subprocess.TimeoutExpired):
+        limit = None if window else _RENDER_SECONDS
+        return subprocess.run(command, capture_output=True, timeout=limit, check=False).returncode == 0
+    return False
+
+
+def rendered(result: Result, views: Sequence[View]) -> list[bytes]:
+    """PNG pictures by PyVista, or flat cuts by Matplotlib where it can't draw."""
+    with tempfile.TemporaryDirectory() as scratch:
+        if views and _run_scene(result, views, Path(scratch), window=False):
+            return [Path(scratch, f"{number}.png").read_bytes() for number in range(len(views))]
+    from thiele.output.figures import section_picture
+
+    return [section_picture(result._dataset(view.file), view) for view in views]
+
+
+def _view_of(result: Result, field: str | None) -> View:
+    views = result._display.views
+    if not views:
+        raise InputError("this result has no fields to draw. Its charts are in report.html.")
+    for view in views:
+        if field in (None, view.field):
+            return view
+    if field not in result.fields.array_names:
+        raise InputError(f"there is no field {field!r}. {suggest(str(field), result.fields.array_names)}")
+    return View(field=field, label=field, file=next(iter(result._makers)), style=views[-1].style)
+
+
+def show(result: Result, field: str | None, png: Path | None, fallback: Path = Path()) -> Path | None:
+    view = _view_of(result, field)
+    if png is None:
+        with tempfile.TemporaryDirectory() as scratch:
+            if _has_display() and _run_scene(result, [view], Path(scratch), window=True):
+                return None
+        stem = "".join(letter if letter.isalnum() else "_" for letter in view.field)
+        names = (fallback / f"{stem}{f'-{number}' if number > 1 else ''}.png" for number in range(1, 1_000_000))
+        png = next(name for name in names if not name.exists())
+        warnings.warn(f"No window could be opened, so the picture is in {png}.", ThieleWarning, stacklevel=3)
+    write_atomically(png, rendered(result, [view])[0])
+    return png
