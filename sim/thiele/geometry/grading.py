@@ -19,9 +19,10 @@ class Grading:
         """The length to grade down to at a re-entrant corner beside a feature of this size.
 
         The corner adds an error of first order or a little more in its cells' size, which extrapolation
-        doesn't remove, so they shrink with the tolerance.
+        doesn't remove, so they shrink with the tolerance. In a thin reacting layer the corner counts for less.
         """
-        return min(feature, *self.penetration) * min(1.0, 100 * self.tolerance) ** 0.9
+        reach = min(feature, *self.penetration)
+        return reach * min(1.0, 100 * self.tolerance * feature / reach) ** 0.9
 
     def require_room(self, room: float, what: str) -> None:
         if self.interfaces and self.interfaces[-1] >= room * (1 - 1e-6):

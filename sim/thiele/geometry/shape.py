@@ -25,5 +25,9 @@ class Shape(Spec):
         """Proportional to one over the cell size."""
         return multiplier(level)
 
+    def _may_be_singular(self) -> bool:
+        """Whether it may have a re-entrant corner, where the gradient is infinite."""
+        return False
+
     def _first_level(self, order: int) -> int:
         return 0

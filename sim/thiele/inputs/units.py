@@ -38,6 +38,27 @@ class Unit(NamedTuple):
         return all(abs(a - b) < 5e-3 for a, b in zip(self.powers, other.powers, strict=True))
 
 
+# Pint takes most of a second to start, so the commonest units don't wait for it.
+_LENGTH, _MASS, _TIME, _AMOUNT, _HEAT = (tuple(float(i == j) for j in range(5)) for i in range(5))
+_PRESSURE, _ENERGY, _POWER = (-1.0, 1.0, -2.0, 0.0, 0.0), (2.0, 1.0, -2.0, 0.0, 0.0), (2.0, 1.0, -3.0, 0.0, 0.0)
+COMMON = {
+    name: Unit(size, powers)
+    for powers, sizes in {
+        _LENGTH: {"m": 1.0, "cm": 1e-2, "mm": 1e-3, "um": 1e-6, "μm": 1e-6, "nm": 1e-9, "thou": 2.54e-5},
+        _MASS: {"kg": 1.0, "g": 1e-3},
+        _TIME: {"s": 1.0, "min": 60.0, "h": 3600.0},
+        _AMOUNT: {"mol": 1.0, "kmol": 1e3},
+        _HEAT: {"K": 1.0, "degC": 1.0},
+        _PRESSURE: {"Pa": 1.0, "kPa": 1e3, "MPa": 1e6, "bar": 1e5, "atm": 101325.0},
+        _ENERGY: {"J": 1.0, "kJ": 1e3},
+        _POWER: {"W": 1.0},
+        (-2.0, 0.0, 0.0, 0.0, 0.0): {"cpsi": 0.0254**-2},
+        (0.0,) * 5: {"%": 1e-2, "ppm": 1e-6},
+    }.items()
+    for name, size in sizes.items()
+}
+
+
 @cache
 def _registry() -> Any:
     import pint
@@ -50,6 +71,10 @@ def _registry() -> Any:
 @lru_cache(maxsize=1024)
 def _named_unit(name: str) -> Unit:
     name = _ALIASES.get(name, name)
+    return COMMON.get(name) or from_pint(name)
+
+
+def from_pint(name: str) -> Unit:
     try:
         base = _registry().Quantity(1.0, f"delta_{name}" if name in _OFFSETS else name).to_base_units()
     except Exception as error:  # Pint raises several unrelated types

@@ -40,6 +40,7 @@ class Discretization:
     flux: Samples
     gradient: Sparse  # [flux point, unknown]
     stiffness: Form  # flux.gather @ diag(coefficient) @ gradient
+    guide: Form  # like the stiffness, with only the couplings along which multigrid should coarsen
     surface_unknowns: Ints
     at_points: Callable[[Floats], Floats]  # unknowns -> values at the mesh's points
     at_cells: Callable[[Floats], Floats]  # unknowns -> a value for each cell

@@ -9,7 +9,7 @@ from scipy.optimize import brentq
 _LOWEST_ORDER = 0.5
 _SAFETY = 1.25  # Roache's factor for three meshes
 _SAFETY_OF_TWO = 3.0  # and for two, where the order is unchecked
-_LEAST_SHARE = 0.05  # of the correction, in case two extrapolations agree by chance
+_LEAST_SHARE = 0.05  # of the correction
 _ROUNDING = 1e-11
 
 
@@ -35,6 +35,12 @@ def observed_order(fineness: Sequence[float], values: Sequence[float]) -> float:
     return 12.0 if mismatch(12.0) <= 0 else brentq(mismatch, 0.05, 12.0, xtol=1e-3)
 
 
+def extrapolate_warily(fineness: Sequence[float], values: Sequence[float], order: float) -> Estimate:
+    """Where a high order may hide a small term of first order, as a corner adds."""
+    value, error = extrapolate(fineness, values, order)
+    return Estimate(value, max(error, abs(values[-1] - values[-2]) / (fineness[-1] / fineness[-2] - 1)))
+
+
 def extrapolate(fineness: Sequence[float], values: Sequence[float], order: float) -> Estimate:
     """The limit of `values`, whose error should fall as fineness^-order. Needs two values or more."""
 
@@ -47,10 +53,17 @@ def extrapolate(fineness: Sequence[float], values: Sequence[float], order: float
     value, rounding = values[-1] + last, _ROUNDING * abs(values[-1])
     if len(values) == 2:
         return Estimate(value, _SAFETY_OF_TWO * abs(correction(-1, order / 2)) + rounding)
-    drift = abs(value - values[-2] - correction(-2, order))
-    if drift <= _LEAST_SHARE * abs(last) + rounding:
-        return Estimate(value, _SAFETY * _LEAST_SHARE * abs(last) + rounding)
-    error = drift
+
+    def drift(index: int) -> float:
+        return abs(values[index] + correction(index, order) - values[index - 1] - correction(index - 1, order))
+
+    # Two extrapolations can agree by chance. A third, where there is one, makes that far less likely.
+    least = _LEAST_SHARE * abs(last)
+    if len(values) > 3:
+        least = min(least, max(least / 10, drift(-2) / 2))
+    if drift(-1) <= least + rounding:
+        return Estimate(value, _SAFETY * least + rounding)
+    error = drift(-1)
     observed = observed_order(fineness, values)
     if 0 < observed < order:  # a singularity, or meshes still too coarse: the limit may lie further on
         error = max(error, abs(correction(-1, max(observed, _LOWEST_ORDER)) - last))

@@ -1,6 +1,6 @@
 """Curved quadratic finite elements, with scikit-fem's shape functions and quadrature rules."""
 
-from functools import cache
+from functools import cache, partial
 
 import numpy as np
 from scipy import sparse
@@ -61,6 +61,9 @@ def finite_elements(mesh: Mesh) -> Discretization:
         form = _form(pattern, slots, weighted, trial)
         return Samples(_operator(on, trial, size), gather, sizes.ravel(), np.repeat(regions, sizes.shape[1]), form)
 
+    def stiffness(coefficients: Floats) -> Floats:
+        return _form(pattern, entries, gradients * flux_volumes[:, :, None], gradients)(coefficients)
+
     def from_cells(values: Floats) -> Floats:
         incidence = _operator(cells, np.ones((1, cells.shape[1])), size, transposed=True)
         return (incidence @ values) / incidence.sum(axis=1)[:, None]
@@ -74,12 +77,26 @@ def finite_elements(mesh: Mesh) -> Discretization:
         surface=samples(faces, face_entries, face_shapes, face_shapes, areas, mesh.regions[exposed_cells]),
         flux=samples(cells, entries, gradients, flux_shapes, flux_volumes, mesh.regions),
         gradient=_operator(cells, gradients, size),
-        stiffness=lambda c: _form(pattern, entries, gradients * flux_volumes[:, :, None], gradients)(c),
+        stiffness=stiffness,
+        guide=stiffness if mesh.element.simplex else partial(_along_edges, mesh, pattern, volumes.sum(axis=1)),
         surface_unknowns=np.unique(faces),
         at_points=lambda u: u,
         at_cells=lambda u: u[cells].mean(axis=1),
         from_cells=from_cells,
     )
+
+
+def _along_edges(mesh: Mesh, pattern: Pattern, volumes: Floats, coefficients: Floats) -> Floats:
+    """Differences between neighbouring nodes. A flat box's true stiffness hides its strong direction."""
+    nodes = mesh.element.nodes
+    first, second = np.nonzero(np.abs(nodes[:, None] - nodes).sum(axis=2) == 0.5)
+    starts, ends = mesh.cells[:, first], mesh.cells[:, second]
+    lengths = np.square(mesh.points[starts] - mesh.points[ends]).sum(axis=2)
+    shares = volumes * coefficients.reshape(len(volumes), -1).mean(axis=1) / len(nodes)
+    weights = np.divide(shares[:, None], lengths, where=starts != ends, out=np.zeros_like(lengths)).ravel()
+    couplings = np.bincount(pattern.find(starts, ends).ravel(), -weights, pattern.entries)
+    couplings[pattern.diagonal] += np.bincount(starts.ravel(), weights, pattern.size)
+    return couplings[:, None]
 
 
 def _inverted(jacobians: Floats) -> tuple[Floats, Floats]:

@@ -95,6 +95,7 @@ def finite_volumes(mesh: Mesh) -> Discretization:
         flux=Samples(values, spread.T.tocsr(), areas[faces], mesh.regions[links.cells], _form(pattern, spread, values)),
         gradient=gradient,
         stiffness=_form(pattern, spread, gradient),
+        guide=_form(pattern, spread, on_links(-1 / across, 1 / across)),
         surface_unknowns=surface,
         at_points=lambda u: _point_values(mesh, np.asarray(grid.cellVolumes), held_corners, len(exposed), u),
         at_cells=lambda u: u[:count],

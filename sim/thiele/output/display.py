@@ -40,7 +40,8 @@ def plus_minus(value: float, error: float) -> str:
     """A value to the digit that its error leaves meaningful, with the error rounded up."""
     if not (error > 0 and math.isfinite(error) and math.isfinite(value)):
         return f"{value:.6g}"
-    error = max(error, abs(value) * 1e-10)
+    if error < 1e-10 * abs(value):  # mere rounding
+        return f"{value:.10g}"
     last = math.floor(math.log10(error))
     rounded = math.ceil(error / 10.0**last - 1e-9) * 10.0**last
     exponent = math.floor(math.log10(max(abs(value), rounded)))

@@ -132,6 +132,9 @@ class HoneycombCell(Shape):
             raise InputError(f"this coat doesn't fit the cell: {wanted:g} must lie between {bounds}.{cure}", name)
         return self._coated(brentq(lambda thickness: amount(thickness) - wanted, *limits, xtol=1e-10 * margin))
 
+    def _may_be_singular(self) -> bool:
+        return not self._channel.radius
+
     def _corner_scale(self, grading: Grading) -> float:
         return self._channel.radius or grading.corner_scale(self._thickness)
 

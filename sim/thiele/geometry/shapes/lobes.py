@@ -58,6 +58,9 @@ class _Lobed(Extrudate):
         patches += layered(fan, Line(0, lobe.centre), grading, corner)
         return mesh_patches(patches, level, order)
 
+    def _may_be_singular(self) -> bool:
+        return True
+
     def _section_symmetry(self) -> Symmetry:
         return Symmetry(mirrors=(1,), rotations=self._lobes)
 

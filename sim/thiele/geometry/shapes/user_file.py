@@ -77,5 +77,8 @@ class GeometryFile(Shape):
     def _symmetry(self) -> Symmetry:
         return Symmetry()
 
+    def _may_be_singular(self) -> bool:
+        return True
+
     def _fineness(self, level: int) -> float:
         return 2.0**level

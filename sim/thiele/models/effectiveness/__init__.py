@@ -1,6 +1,6 @@
 """Steady diffusion and reaction in a pellet or a washcoat."""
 
-from functools import partial
+from functools import cache, partial
 from typing import Any
 
 from thiele import progress
@@ -16,7 +16,7 @@ from thiele.models.effectiveness.branches import all_states, state_with_rate
 from thiele.models.effectiveness.meshes import Meshes, Numerics
 from thiele.models.effectiveness.observed import observed_rate
 from thiele.models.effectiveness.problem import Problem
-from thiele.models.effectiveness.refinement import Answer, refine
+from thiele.models.effectiveness.refinement import Solver, for_pictures, refine
 from thiele.models.effectiveness.results import UNITS, caveats, results
 from thiele.models.effectiveness.scales import Scales
 from thiele.models.effectiveness.states import one_state
@@ -41,8 +41,10 @@ def effectiveness(
     settings = require(numerics, Numerics, "numerics")
     problem = Problem(kinetics, catalyst, conditions)
     scales = Scales(problem)
+    meshes = Meshes(geometry, catalyst, settings, scales.penetration)
     with progress.showing_progress():
-        answer = _solve(geometry, problem, scales, settings)
+        solver = _solver(problem, scales, meshes, settings)
+        answer = refine(problem, meshes, settings, solver)
         found = results(problem, scales, answer, settings)
 
     headline = f"effectiveness {plus_minus(*found['effectiveness'])}, "
@@ -59,23 +61,17 @@ def effectiveness(
     summary = summarize("effectiveness", inputs | {"numerics": settings}, found, caveats(problem, answer, settings))
     views, charts = fields.views(problem, len(finest.states)), fields.charts(problem, bool(finest.branch))
     display = Display(headline=headline, units=UNITS, views=views, charts=charts)
-    return Result(summary, display, fields.datasets(geometry, answer.levels), partial(fields.tables, finest))
+    shown = cache(partial(for_pictures, answer, meshes, solver))
+    return Result(summary, display, fields.datasets(geometry, shown, len(finest.states)), partial(fields.tables, shown))
 
 
-def _solve(geometry: Shape, problem: Problem, scales: Scales, numerics: Numerics) -> Answer:
-    meshes = Meshes(geometry, problem.catalyst, numerics, scales.penetration)
+def _solver(problem: Problem, scales: Scales, meshes: Meshes, numerics: Numerics) -> Solver:
     if problem.conditions.observed_rate is None:
-        solver = all_states if numerics.steady_states == "all" else one_state
-        return refine(problem, meshes, numerics, partial(solver, scales))
+        return partial(all_states if numerics.steady_states == "all" else one_state, scales)
     if numerics.steady_states == "all":
         raise InputError("an observed rate singles out one state. Leave this out.", "numerics.steady_states")
     rate = observed_rate(problem, meshes.at(meshes.first_level))
     # The activity is at least about what gives this rate with no resistance at all.
     least = rate / (-problem.feed_production[problem.key] * problem.amounts[problem.first_active])
     meshes.penetration = scales.penetration / least**0.5
-    return refine(
-        problem,
-        meshes,
-        numerics,
-        lambda mesh, coarser: state_with_rate(observed_rate(problem, mesh.grid), mesh, coarser),
-    )
+    return lambda balances, coarser: state_with_rate(observed_rate(problem, balances.grid), balances, coarser)

@@ -130,11 +130,13 @@ class Balances:
         with np.errstate(all="ignore"):
             blocks = self.jacobian(state, rates, mobility, rate)
 
-        def laplacian() -> Floats:
-            key = self.problem.key
-            return blocks[:, key, key] if blocks.shape[1] == 1 else self._linear_part[:, key]
+        return self.grid.pattern.factor(blocks, self._guide)
 
-        return self.grid.pattern.factor(blocks, laplacian)
+    def _guide(self) -> Floats:
+        key = self.problem.key
+        entries = self.grid.guide(self._conductances[:, [key]])[:, 0]
+        kept = self._free_entries[:, key, key] | (self.grid.pattern.rows == self.grid.pattern.columns)
+        return entries * kept
 
     def advance(self, state: Floats, step: Floats) -> Floats:
         problem = self.problem

@@ -1,5 +1,6 @@
 """A state's fields on the whole body, its profiles, and how they are shown."""
 
+from collections.abc import Callable
 from functools import partial
 from typing import Any
 
@@ -7,7 +8,7 @@ import numpy as np
 
 from thiele.arrays import Floats, Ints
 from thiele.chemistry import GAS_CONSTANT
-from thiele.geometry.body import whole_body, whole_body_cells
+from thiele.geometry.body import whole_body
 from thiele.geometry.mesh import split
 from thiele.geometry.shape import Shape
 from thiele.models.effectiveness.problem import Problem
@@ -16,7 +17,6 @@ from thiele.output.datasets import unstructured
 from thiele.output.display import Chart, View
 from thiele.output.result import Table
 
-_MAX_CELLS = 300_000  # of the whole body
 _PROFILE_BINS = 60
 
 
@@ -37,12 +37,10 @@ def _named(problem: Problem, state: Floats, regions: Ints, log_activity: float) 
     return fields
 
 
-def _dataset(shape: Shape, levels: list[Found], number: int) -> Any:
-    symmetry = shape._symmetry()
-    small = [each for each in levels if whole_body_cells(each.balances.grid.mesh, symmetry) <= _MAX_CELLS]
-    found = (small or levels[:1])[-1]
+def _dataset(shape: Shape, solution: Callable[[], Found], number: int) -> Any:
+    found = solution()
     grid, point = found.balances.grid, found.states[number]
-    body, origin = whole_body(split(grid.mesh), symmetry)
+    body, origin = whole_body(split(grid.mesh), shape._symmetry())
     regions = np.zeros(len(body.points), dtype=int)
     regions[body.cells] = body.regions[:, None]
     return unstructured(
@@ -50,9 +48,9 @@ def _dataset(shape: Shape, levels: list[Found], number: int) -> Any:
     )
 
 
-def datasets(shape: Shape, levels: list[Found]) -> dict[str, Any]:
-    names = ["fields.vtu", *(f"fields_{number}.vtu" for number in range(1, len(levels[-1].states)))]
-    return {name: partial(_dataset, shape, levels, number) for number, name in enumerate(names)}
+def datasets(shape: Shape, solution: Callable[[], Found], states: int) -> dict[str, Any]:
+    names = ["fields.vtu", *(f"fields_{number}.vtu" for number in range(1, states))]
+    return {name: partial(_dataset, shape, solution, number) for number, name in enumerate(names)}
 
 
 def _profiles(found: Found, number: int) -> Table:
@@ -75,7 +73,8 @@ def _profiles(found: Found, number: int) -> Table:
     return {name: np.bincount(bins, weights * column) / np.bincount(bins, weights) for name, column in columns.items()}
 
 
-def tables(found: Found) -> dict[str, Table]:
+def tables(solution: Callable[[], Found]) -> dict[str, Table]:
+    found = solution()
     names = ["profiles", *(f"profiles_{number}" for number in range(1, len(found.states)))]
     made = {name: _profiles(found, number) for number, name in enumerate(names)}
     if found.branch:

@@ -1,22 +1,26 @@
 """Solve on ever finer meshes until the extrapolated answers meet the tolerance."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 
 from thiele import progress
 from thiele.errors import ConvergenceError
+from thiele.geometry.body import whole_body_cells
 from thiele.models.effectiveness.equations import Balances
 from thiele.models.effectiveness.measures import Measures, measure
 from thiele.models.effectiveness.meshes import Meshes, Numerics
 from thiele.models.effectiveness.problem import Problem
 from thiele.models.effectiveness.states import Found, consumption
-from thiele.numerics.extrapolation import Estimate, extrapolate
+from thiele.numerics.extrapolation import Estimate, extrapolate, extrapolate_warily
 
 Solver = Callable[[Balances, Found | None], Found]
 
 _REGRADINGS = 6
+_FEWEST_SHOWN = (80, 900, 3000)  # unknowns, by dimension
+_MOST_STORED = 300_000  # cells of the whole body
 _FAILURES = 4  # of meshes that may be merely too coarse for a steep front
 _MINOR = 0.01  # a reaction slower than this share of the fastest is held to the tolerance of that share
 
@@ -27,6 +31,7 @@ class Answer:
     measures: list[list[Measures]]  # [level][state, then turning point]
     estimates: list[dict[tuple[str, int], Estimate]]  # [state, then turning point]
     error: float  # the largest relative one among those that the tolerance governs
+    level: int = 0  # of the finest mesh
 
 
 def _graded_start(problem: Problem, meshes: Meshes, solver: Solver, level: int) -> Found:
@@ -75,7 +80,7 @@ def refine(problem: Problem, meshes: Meshes, numerics: Numerics, solver: Solver)
     fineness: list[float] = []
     level, failures, error = meshes.first_level, 0, np.inf
     while True:
-        progress.report(f"mesh {level - meshes.first_level + 1}" + (f": error {error:.1e} so far" if error < 1 else ""))
+        progress.report(f"solving on mesh {level - meshes.first_level + 1}" + (f": error {error:.1e} so far" if error < 1 else ""))
         try:
             if levels:
                 found = solver(Balances(problem, meshes.at(level)), levels[-1])
@@ -100,12 +105,38 @@ def refine(problem: Problem, meshes: Meshes, numerics: Numerics, solver: Solver)
         last = not meshes.can_refine(found.balances.grid, level, len(problem.bulk))
         if len(levels) >= 3 or (last and len(levels) == 2):
             order = found.balances.grid.order
-            answer = _answer(levels, measures, lambda values: extrapolate(fineness, values, order))  # noqa: B023
+            method = extrapolate_warily if order > 2 and meshes.shape._may_be_singular() else extrapolate
+            answer = _answer(levels, measures, partial(method, fineness, order=order))
             if (error := answer.error) <= numerics.tolerance or last:
-                return answer
+                return replace(answer, level=level)
         elif last:
             return _second_opinion(found, solver(Balances(problem, meshes.at(level, _other(numerics.method))), found))
         level += 1
+
+
+def for_pictures(answer: Answer, meshes: Meshes, solver: Solver) -> Found:
+    """A mesh fine enough to look at, and small enough to store.
+
+    Extrapolation makes good numbers from very few cells, but the fields gain nothing from it.
+    """
+    symmetry, level = meshes.shape._symmetry(), answer.level
+    small = [each for each in answer.levels if whole_body_cells(each.balances.grid.mesh, symmetry) <= _MOST_STORED]
+    found = (small or answer.levels[:1])[-1]
+    while found is answer.levels[-1] or level > answer.level:
+        grid = found.balances.grid
+        growth = (meshes.shape._fineness(level + 1) / meshes.shape._fineness(level)) ** grid.mesh.dimension
+        enough = grid.size >= _FEWEST_SHOWN[grid.mesh.dimension - 1] or grid.mesh.places is None
+        if enough or growth * whole_body_cells(grid.mesh, symmetry) > _MOST_STORED:
+            break
+        level += 1
+        try:
+            finer = solver(Balances(found.balances.problem, meshes.at(level)), found)
+        except ConvergenceError:
+            break
+        if len(finer.states) != len(found.states):
+            break
+        found = finer
+    return found
 
 
 def _other(method: str) -> str:
