@@ -39,7 +39,8 @@ class Element:
     @cached_property
     def faces(self) -> Ints:
         """The nodes of each face, numbered as `face_element` numbers them."""
-        return np.array([np.flatnonzero(row) for row in self._on_face])
+        faces = np.array([np.flatnonzero(row) for row in self._on_face])
+        return faces[:, [0, 2, 1]] if self.simplex and (self.dimension, self.order) == (2, 2) else faces
 
     @cached_property
     def face_loops(self) -> Ints:

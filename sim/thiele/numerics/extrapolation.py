@@ -41,6 +41,12 @@ def extrapolate_warily(fineness: Sequence[float], values: Sequence[float], order
     return Estimate(value, max(error, abs(values[-1] - values[-2]) / (fineness[-1] / fineness[-2] - 1)))
 
 
+def extrapolate_roughly(fineness: Sequence[float], values: Sequence[float], order: float) -> Estimate:
+    """Where a sharp front's place among the cells jolts the error, so that any two values may agree by chance."""
+    value, error = extrapolate(fineness, values, order)
+    return Estimate(value, max(error, 2 * (max(values[-4:]) - min(values[-4:]))))
+
+
 def extrapolate(fineness: Sequence[float], values: Sequence[float], order: float) -> Estimate:
     """The limit of `values`, whose error should fall as fineness^-order. Needs two values or more."""
 

@@ -3,13 +3,13 @@
 from functools import cache, partial
 
 import numpy as np
-from scipy import sparse
 
-from thiele.arrays import Floats, Ints, Sparse
+from thiele.arrays import Floats, Ints
 from thiele.errors import InputError
 from thiele.geometry.elements import Element
 from thiele.geometry.mesh import Mesh
-from thiele.numerics.discretization import Discretization, Form, Samples
+from thiele.numerics.assembly import cell_form, cell_operator
+from thiele.numerics.discretization import Discretization, Samples
 from thiele.numerics.linear import Pattern
 
 _QUADRATURE_DEGREE = 4  # exact for the product of two shape functions
@@ -57,15 +57,15 @@ def finite_elements(mesh: Mesh) -> Discretization:
 
     def samples(on: Ints, slots: Ints, test: Floats, trial: Floats, sizes: Floats, regions: Ints) -> Samples:
         weighted = test * sizes[:, :, None]
-        gather = _operator(on, weighted, size, transposed=True)
-        form = _form(pattern, slots, weighted, trial)
-        return Samples(_operator(on, trial, size), gather, sizes.ravel(), np.repeat(regions, sizes.shape[1]), form)
+        gather = cell_operator(on, weighted, size, transposed=True)
+        form = cell_form(pattern, slots, weighted, trial)
+        return Samples(cell_operator(on, trial, size), gather, sizes.ravel(), np.repeat(regions, sizes.shape[1]), form)
 
     def stiffness(coefficients: Floats) -> Floats:
-        return _form(pattern, entries, gradients * flux_volumes[:, :, None], gradients)(coefficients)
+        return cell_form(pattern, entries, gradients * flux_volumes[:, :, None], gradients)(coefficients)
 
     def from_cells(values: Floats) -> Floats:
-        incidence = _operator(cells, np.ones((1, cells.shape[1])), size, transposed=True)
+        incidence = cell_operator(cells, np.ones((1, cells.shape[1])), size, transposed=True)
         return (incidence @ values) / incidence.sum(axis=1)[:, None]
 
     return Discretization(
@@ -76,7 +76,7 @@ def finite_elements(mesh: Mesh) -> Discretization:
         volume=samples(cells, entries, shapes, shapes, volumes, mesh.regions),
         surface=samples(faces, face_entries, face_shapes, face_shapes, areas, mesh.regions[exposed_cells]),
         flux=samples(cells, entries, gradients, flux_shapes, flux_volumes, mesh.regions),
-        gradient=_operator(cells, gradients, size),
+        gradient=cell_operator(cells, gradients, size),
         stiffness=stiffness,
         guide=stiffness if mesh.element.simplex else partial(_along_edges, mesh, pattern, volumes.sum(axis=1)),
         surface_unknowns=np.unique(faces),
@@ -110,24 +110,3 @@ def _inverted(jacobians: Floats) -> tuple[Floats, Floats]:
     if folded:
         raise InputError(f"{folded} curved cells fold over themselves. Use method = 'fv', or a finer mesh.", "geometry")
     return determinants, inverses
-
-
-def _operator(cells: Ints, local: Floats, size: int, transposed: bool = False) -> Sparse:
-    """[point, unknown] from each cell's [point, node]."""
-    shape = (len(cells), local.shape[-2], cells.shape[1])
-    starts = np.arange(0, np.prod(shape) + 1, shape[2])
-    parts = np.broadcast_to(local, shape).ravel(), np.broadcast_to(cells[:, None], shape).ravel(), starts
-    if transposed:
-        return sparse.csc_array(parts, shape=(size, len(starts) - 1))
-    return sparse.csr_array(parts, shape=(len(starts) - 1, size))
-
-
-def _form(pattern: Pattern, entries: Ints, test: Floats, trial: Floats) -> Form:
-    def assemble(coefficients: Floats) -> Floats:
-        data = np.zeros((pattern.entries, coefficients.shape[1]))
-        for k in np.flatnonzero(coefficients.any(axis=0)):
-            local = test.swapaxes(1, 2) @ (coefficients[:, k].reshape(len(test), -1, 1) * trial)
-            data[:, k] = np.bincount(entries.ravel(), local.ravel(), pattern.entries)
-        return data
-
-    return assemble

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 from typing import Protocol
 
 import numpy as np
@@ -13,6 +14,7 @@ from thiele.numerics.linear import Solve
 
 STEP_TOLERANCE = 1e-7  # of unknowns that are scaled to about one
 _HALVINGS = 12
+_BOLD_STEPS = 15
 _FAST = 0.05
 
 
@@ -42,11 +44,12 @@ def newton(equations: Equations, state: Floats, iterations: int = 40, reuse: boo
     With `reuse`, a factorization serves for as long as the residual falls fast.
     """
     current, solve = equations.evaluate(state), None
-    for _ in range(iterations):
+    for iteration in range(iterations):
         if not np.isfinite(current.imbalance):
             break
         solve, before = solve or current.factor(0.0), current.imbalance
-        state, current = _finite_step(equations, state, solve(-current.residual))
+        take = _finite_step if iteration < _BOLD_STEPS else partial(_searched_step, current.residual)
+        state, current = take(equations, state, solve(-current.residual))
         if current.imbalance <= 1 and np.abs(solve(current.residual, 0.1)).max() <= STEP_TOLERANCE:
             return state
         if not (reuse and current.imbalance < _FAST * before):
@@ -61,6 +64,22 @@ def _finite_step(equations: Equations, state: Floats, step: Floats) -> tuple[Flo
         if np.isfinite(evaluation.imbalance):
             return trial, evaluation
     raise ConvergenceError("the rates stopped being finite numbers")
+
+
+def _searched_step(residual: Floats, equations: Equations, state: Floats, step: Floats) -> tuple[Floats, Evaluation]:
+    """Stop about where the residual turns against the step, which breaks cycles around a kink in the rates.
+
+    If the equations minimize an energy, as diffusion with one reaction does, that is its lowest point on the line.
+    """
+    start, low, high, share = np.vdot(step, residual), 0.0, 1.0, 1.0
+    for _ in range(30):
+        trial, evaluation = _finite_step(equations, state, share * step)
+        slope = np.vdot(step, evaluation.residual)
+        if start >= 0 or abs(slope) <= -start / 2 or (slope < 0 and share == 1):
+            break
+        low, high = (low, share) if slope > 0 else (share, high)
+        share = (low + high) / 2
+    return trial, evaluation
 
 
 def implicit_step(

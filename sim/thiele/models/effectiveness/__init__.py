@@ -44,7 +44,7 @@ def effectiveness(
     meshes = Meshes(geometry, catalyst, settings, scales.penetration)
     with progress.showing_progress():
         solver = _solver(problem, scales, meshes, settings)
-        answer = refine(problem, meshes, settings, solver)
+        answer = refine(problem, meshes, settings, solver, has_front=scales.descent.abrupt)
         found = results(problem, scales, answer, settings)
 
     headline = f"effectiveness {plus_minus(*found['effectiveness'])}, "

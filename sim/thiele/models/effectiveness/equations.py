@@ -26,6 +26,7 @@ class Balances:
         self.problem, self.grid = problem, grid
         self.floor, self.log_activity = problem.floor, 0.0
         self._amounts = self._nominal_amounts = problem.amounts[grid.volume.regions]
+        self._small = problem.floor if grid.order == 2 else 1e-3 * problem.bulk[problem.key]
         self._row_scale = 1 / (problem.conductances[problem.first_active] * problem.scale)
         self._conductances = problem.conductances[grid.flux.regions]
         self._stiffness = grid.stiffness(self._conductances)
@@ -144,8 +145,8 @@ class Balances:
             step = step / max(1.0, np.abs(step[:, -1] / state[:, -1]).max() / _WIDEST_SWING)
         if problem.network.linear and not problem.heated:
             return state + step
-        # Below the floor a value may pass zero: quadratic elements dip there by a hair beside a dead core.
-        lowest = np.where(state * problem.scale > self.floor, _DEEPEST_CUT * state, -np.inf)
+        # A small value may pass zero: quadratic elements dip there by a hair beside a dead core.
+        lowest = np.where(state * problem.scale > self._small, _DEEPEST_CUT * state, -np.inf)
         return np.maximum(state + step, lowest)
 
     def capacity(self, change: Floats) -> Floats:

@@ -11,10 +11,14 @@ from thiele.arrays import Floats
 from thiele.chemistry.catalyst import Catalyst
 from thiele.errors import InputError
 from thiele.geometry.grading import Grading
+from thiele.geometry.mesh import Mesh
 from thiele.geometry.shape import Shape
 from thiele.geometry.shapes import GeometryFile
 from thiele.inputs.spec import AnyCase, Spec, Tolerance
 from thiele.numerics.discretization import Discretization
+from thiele.numerics.finite_elements import finite_elements
+from thiele.numerics.finite_volumes import finite_volumes
+from thiele.numerics.vertex_volumes import has_slivers, vertex_volumes
 
 # By method and dimension: about 2 GB and a minute.
 _MAX_UNKNOWNS = {"fv": (200_000, 700_000, 700_000), "fe": (200_000, 700_000, 200_000)}
@@ -42,16 +46,20 @@ class Meshes:
             raise InputError("only a shape from a file has regions. Give each layer a thickness.", "catalyst.layers")
         self.first_level = shape._first_level(_order(numerics.method))
         self.penetration = penetration
+        self._slivers: bool | None = None
 
     def at(self, level: int, method: str | None = None) -> Discretization:
         # Rounding lets the cases of a curve or a fit share their meshes.
         depths = tuple(np.exp2(np.floor(np.log2(np.minimum(self.penetration, 1e3)))).tolist())
         grading = Grading(depths, self._catalyst._depths(), self._numerics.tolerance, self._regions)
         method = method or self._numerics.method
-        if isinstance(self.shape, GeometryFile):  # a file can change
-            return _discretize(self.shape, grading, level, method)
+        if isinstance(self.shape, GeometryFile):  # never kept, because a file can change
+            mesh = self.shape._mesh(grading, level, _order(method))
+            if self._slivers is None and method == "fv":  # all levels need the same scheme
+                self._slivers = has_slivers(mesh)
+            return _discretize(mesh, method, bool(self._slivers))
         slot = _slot(self.shape, grading, level, method)
-        grid = slot[0] if slot else _discretize(self.shape, grading, level, method)
+        grid = slot[0] if slot else _discretize(self.shape._mesh(grading, level, _order(method)), method)
         slot[:] = [grid] if len(grid.mesh.cells) <= _LARGEST_KEPT else []
         return grid
 
@@ -59,7 +67,7 @@ class Meshes:
         dimension = grid.mesh.dimension
         growth = (self.shape._fineness(level + 1) / self.shape._fineness(level)) ** dimension
         # Coupled fields fill their blocks, so memory grows faster than their number.
-        usual = _MAX_UNKNOWNS[self._numerics.method][dimension - 1] / math.sqrt(fields)
+        usual = _MAX_UNKNOWNS["fe" if self._slivers else self._numerics.method][dimension - 1] / math.sqrt(fields)
         return grid.size * fields * growth <= (self._numerics.max_unknowns or usual)
 
 
@@ -76,9 +84,7 @@ def forget_meshes() -> None:
     _slot.cache_clear()
 
 
-def _discretize(shape: Shape, grading: Grading, level: int, method: str) -> Discretization:
-    from thiele.numerics.finite_elements import finite_elements
-    from thiele.numerics.finite_volumes import finite_volumes
-
-    mesh = shape._mesh(grading, level, _order(method))
-    return finite_elements(mesh) if method == "fe" else finite_volumes(mesh)
+def _discretize(mesh: Mesh, method: str, slivers: bool = False) -> Discretization:
+    if method == "fe":
+        return finite_elements(mesh)
+    return vertex_volumes(mesh) if slivers else finite_volumes(mesh)

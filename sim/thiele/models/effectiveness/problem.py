@@ -99,7 +99,7 @@ class Problem:
         """The reactant that diffusion would run out of first."""
         count, name = len(self.species), self.conditions.key_species
         demand = -self.feed_production[:count] / self.conductances[self.first_active, :count]
-        demand = np.where(self.bulk[:count] > 0, demand / np.maximum(self.bulk[:count], 1e-300), 0.0)
+        demand = demand / np.where(self.bulk[:count] > 0, self.bulk[:count], np.inf)
         if name is not None and name not in self.names:
             raise InputError(f"{name!r} takes part in no reaction. {suggest(name, self.names)}", "key_species")
         key = int(demand.argmax()) if name is None else self.names.index(name)

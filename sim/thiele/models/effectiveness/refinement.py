@@ -14,7 +14,7 @@ from thiele.models.effectiveness.measures import Measures, measure
 from thiele.models.effectiveness.meshes import Meshes, Numerics
 from thiele.models.effectiveness.problem import Problem
 from thiele.models.effectiveness.states import Found, consumption
-from thiele.numerics.extrapolation import Estimate, extrapolate, extrapolate_warily
+from thiele.numerics.extrapolation import Estimate, extrapolate, extrapolate_roughly, extrapolate_warily
 
 Solver = Callable[[Balances, Found | None], Found]
 
@@ -74,7 +74,7 @@ def _measured(found: Found) -> list[Measures]:
     return [measure(found.balances, point) for point in [*found.states, *found.turning_points]]
 
 
-def refine(problem: Problem, meshes: Meshes, numerics: Numerics, solver: Solver) -> Answer:
+def refine(problem: Problem, meshes: Meshes, numerics: Numerics, solver: Solver, has_front: bool) -> Answer:
     levels: list[Found] = []
     measures: list[list[Measures]] = []
     fineness: list[float] = []
@@ -103,10 +103,13 @@ def refine(problem: Problem, meshes: Meshes, numerics: Numerics, solver: Solver)
         levels, measures = [*levels, found], [*measures, _measured(found)]
         fineness.append(meshes.shape._fineness(level))
         last = not meshes.can_refine(found.balances.grid, level, len(problem.bulk))
-        if len(levels) >= 3 or (last and len(levels) == 2):
-            order = found.balances.grid.order
-            method = extrapolate_warily if order > 2 and meshes.shape._may_be_singular() else extrapolate
-            answer = _answer(levels, measures, partial(method, fineness, order=order))
+        grid = found.balances.grid
+        # In a plane or a solid, a front cuts the cells at all places at once, which evens its error out.
+        rough = has_front and grid.mesh.dimension == 1
+        wary = (has_front or meshes.shape._may_be_singular()) and grid.order > 2
+        if len(levels) >= 3 + rough or (last and len(levels) > 1):
+            method = extrapolate_roughly if rough else extrapolate_warily if wary else extrapolate
+            answer = _answer(levels, measures, partial(method, fineness, order=grid.order))
             if (error := answer.error) <= numerics.tolerance or last:
                 return replace(answer, level=level)
         elif last:

@@ -19,6 +19,7 @@ class Descent(NamedTuple):
     end: Floats  # the fields there
     mean_rate: float  # the key species' consumption, per unit of active catalyst
     falls: bool  # whether that only ever slows on the way
+    abrupt: bool  # whether it ends at an order under one, which can leave a dead core
 
 
 def descend(problem: Problem, with_heat: bool) -> Descent:
@@ -36,7 +37,8 @@ def descend(problem: Problem, with_heat: bool) -> Descent:
         length = steps[np.argmin(rates > 0)]
     rates = np.where(rates > 0, rates, 0.0)
     falls = bool((np.diff(rates, prepend=-problem.feed_production[problem.key]) <= 1e-12 * rates).all())
-    return Descent(problem.bulk + length * direction, float(_SHARES @ rates), falls)
+    abrupt = bool(rates[-1] > rates[-2] * (_LEFT[-1] / _LEFT[-2]) ** 0.9)
+    return Descent(problem.bulk + length * direction, float(_SHARES @ rates), falls, abrupt)
 
 
 class Scales:

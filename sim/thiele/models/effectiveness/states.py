@@ -74,19 +74,26 @@ def polish(balances: Balances, guess: Floats, iterations: int = 30) -> Floats:
     return newton(balances, guess, iterations, reuse=balances.grid.mesh.dimension > 1)
 
 
-def _sharpening(balances: Balances, state: Floats) -> Floats:
+def _sharpening(balances: Balances, state: Floats, first: float = 0.1) -> Floats:
     """A dead core's edge moves only a cell an iteration. A high floor blurs it, and is then lowered."""
     problem = balances.problem
-    for floor in np.geomspace(0.1 * problem.bulk[problem.key], problem.floor, 12):
+    for floor in np.geomspace(first * problem.bulk[problem.key], problem.floor, 13 + int(np.log10(first))):
         state = polish(balances.at(balances.log_activity, floor), state, 80)
     return state
 
 
-def _start_up(balances: Balances, state: Floats) -> Floats:
+def _start_up(balances: Balances, state: Floats, steps: int) -> Floats:
     problem = balances.problem
     production = np.abs(balances.local_rates(state).values @ problem.yields).max(axis=0)
     fastest = (production / (problem.capacities.min(axis=0) * problem.scale)).max()
-    return relax(balances, state, 0.02 / max(fastest, _local_growth(balances, state), _diffusion_rate(balances)))
+    return relax(balances, state, 0.02 / max(fastest, _local_growth(balances, state), _diffusion_rate(balances)), steps)
+
+
+def _if_stable(balances: Balances, state: Floats) -> Floats:
+    state = polish(balances, state, 20)
+    if not stable(balances, state):
+        raise ConvergenceError("the steady state is unstable")
+    return state
 
 
 def _first_that_works(attempts: list[Callable[[], Floats]]) -> Floats:
@@ -98,14 +105,17 @@ def _first_that_works(attempts: list[Callable[[], Floats]]) -> Floats:
 
 def one_state(scales: Scales, balances: Balances, coarser: Found | None) -> Found:
     """The state that a body filled with the feed settles into."""
-    filled = balances.filled()
+    filled, problem = balances.filled(), balances.problem
+    spent = balances.fitted(np.tile(scales.descent.end / problem.scale, (len(filled), 1)))
     attempts: list[Callable[[], Floats]] = []
     if coarser:
         guess = coarser.carried(coarser.states[0], balances).state
-        attempts += [partial(polish, balances, guess, 60)]
+        attempts += [partial(polish, balances, guess, 60), partial(_sharpening, balances, guess, 1e-4)]
     if scales.has_one_state:
         attempts += [partial(polish, balances, filled), partial(_sharpening, balances, filled)]
-    elif coarser:
-        attempts += [partial(_start_up, balances, guess)]
-    state = _first_that_works([*attempts, partial(_start_up, balances, filled)])
+    else:
+        # Newton's method climbs to the slowest state, if it exists. If not, the body ignites, and its core is spent.
+        attempts += [partial(_if_stable, balances, filled), partial(_start_up, balances, filled, 60)]
+    attempts += [partial(_sharpening, balances, spent), partial(_start_up, balances, spent, 200)]
+    state = _first_that_works([*attempts, partial(_start_up, balances, filled, 400)])
     return Found(balances, [Point(state, 0.0, 0 * state, 1.0)])
