@@ -27,6 +27,7 @@ from .geometry.shapes.simple_pellets import Sphere as Sphere
 from .geometry.shapes.sinusoidal_cell import SinusoidalCell as SinusoidalCell
 from .geometry.shapes.user_file import GeometryFile as GeometryFile
 from .models.effectiveness import effectiveness as effectiveness
+from .models.effectiveness.curve import effectiveness_curve as effectiveness_curve
 from .output.result import Result as Result
 from .output.writer import load as load
 

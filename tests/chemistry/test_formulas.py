@@ -26,7 +26,9 @@ def assert_slopes_match_differences(reactions, state, temperature, floor=1e-12):
     point = np.append(state, temperature)
     for column, step in enumerate(np.diag(1e-6 * point)):
         up, down = (reactions.rates(x[None, :-1], x[-1], floor).values[0] for x in (point + step, point - step))
-        assert slopes[:, column] * 2 * step[column] == pytest.approx(up - down, rel=1e-5, abs=1e-12 * abs(up).max() + 1e-14)
+        assert slopes[:, column] * 2 * step[column] == pytest.approx(
+            up - down, rel=1e-5, abs=1e-12 * abs(up).max() + 1e-14
+        )
 
 
 @pytest.mark.parametrize(
@@ -63,7 +65,16 @@ def test_equilibrium_constant_against_cantera():
 
 def _combined(parts):
     binary = st.tuples(parts, st.sampled_from("+*/"), parts).map(lambda each: "({} {} {})".format(*each))
-    unary = ["sqrt({})", "ln(2 + {})", "exp(-tanh({}))", "({})^1.7", "1.1^tanh({})", "abs(-{})", "max({}, 1e-9)", "min(1e9, {})"]
+    unary = [
+        "sqrt({})",
+        "ln(2 + {})",
+        "exp(-tanh({}))",
+        "({})^1.7",
+        "1.1^tanh({})",
+        "abs(-{})",
+        "max({}, 1e-9)",
+        "min(1e9, {})",
+    ]
     return binary | st.tuples(st.sampled_from(unary), parts).map(lambda each: each[0].format(each[1]))
 
 
@@ -72,7 +83,10 @@ def test_random_formulas_are_differentiated_exactly(text):
     assert_slopes_match_differences(network(text), STATE, TEMPERATURE)
 
 
-@pytest.mark.parametrize("law", [th.XuFroment(), th.Koschany(), th.ShenShift(), th.Voltz(), th.PowerLaw(k=2, order=0.4, activation_energy=1e4)])
+@pytest.mark.parametrize(
+    "law",
+    [th.XuFroment(), th.Koschany(), th.ShenShift(), th.Voltz(), th.PowerLaw(k=2, order=0.4, activation_energy=1e4)],
+)
 @pytest.mark.parametrize("floor", [1e-12, 2.5])
 def test_slopes_of_the_ready_made_laws_above_and_below_the_floor(law, floor):
     reactions = law._network(["N2", "NO", "C3H6"])
@@ -81,7 +95,9 @@ def test_slopes_of_the_ready_made_laws_above_and_below_the_floor(law, floor):
 
 def test_a_python_function_matches_its_formula():
     formula = network("p_CO*c_H2O/(1 + x_H2)*exp(-900/T)", pressure_unit="bar")
-    function = network(lambda gas: gas.p["CO"] * gas.c["H2O"] / (1 + gas.x["H2"]) * np.exp(-900 / gas.T), pressure_unit="bar")
+    function = network(
+        lambda gas: gas.p["CO"] * gas.c["H2O"] / (1 + gas.x["H2"]) * np.exp(-900 / gas.T), pressure_unit="bar"
+    )
     for ours, theirs in zip(function.rates(STATE, 600.0, 1e-9), formula.rates(STATE, 600.0, 1e-9), strict=True):
         assert ours == pytest.approx(theirs, rel=1e-7)
 

@@ -32,7 +32,7 @@ def test_dusty_gas_fluxes_equal_canteras(tmp_path):
     reference = ct.DustyGas(tmp_path / "gas.yaml")
     reference.porosity, reference.tortuosity, reference.mean_pore_radius, reference.permeability = 0.4, 3, 1e-7, 2e-15
     sides = []
-    for shares, pressure in ((SHARES, 3e5), (SHARES + [1e-5, -2e-5, 0, 3e-5, -2e-5], 3.0001e5)):
+    for shares, pressure in ((SHARES, 3e5), (SHARES + 1e-5 * np.array([1, -2, 0, 3, -2]), 3.0001e5)):
         reference.TPX = 700, pressure, shares
         sides.append((reference.density, reference.Y, reference.concentrations * 1e3))
     (rho_1, y_1, c_1), (rho_2, y_2, c_2) = sides
@@ -48,15 +48,21 @@ def test_fuller_against_measured_coefficients():
 
 
 def test_knudsen_against_the_engineers_formula():
-    assert knudsen_diffusivities(Gas(["CO2"]), 1e-7, 800.0)[0, 0] == pytest.approx(97 * 5e-8 * (800 / 44.01) ** 0.5, rel=1e-3)
+    assert knudsen_diffusivities(Gas(["CO2"]), 1e-7, 800.0)[0, 0] == pytest.approx(
+        97 * 5e-8 * (800 / 44.01) ** 0.5, rel=1e-3
+    )
 
 
 def test_bosanquet_with_structure_factors():
     gas, amounts = Gas(["CO2", "H2"]), np.array([1e-9, 1e5 / (8.314462618 * 800)])
     catalyst = th.Catalyst(pore_diameter=1e-6, knudsen_factor=0.04, molecular_factor=0.2, binary_diffusion="fuller")
     knudsen = 0.04 * 97 * 5e-7 * (800 / 44.01) ** 0.5
-    molecular = 0.2 * 1e-7 * 800**1.75 * 1.01325 * (1 / 44.01 + 1 / 2.016) ** 0.5 / (7.07 ** (1 / 3) + 26.9 ** (1 / 3)) ** 2
-    assert Pores(catalyst, gas).diffusivities(amounts, 800.0, [0]) == pytest.approx(1 / (1 / knudsen + 1 / molecular), rel=1e-3)
+    molecular = (
+        0.2 * 1e-7 * 800**1.75 * 1.01325 * (1 / 44.01 + 1 / 2.016) ** 0.5 / (7.07 ** (1 / 3) + 26.9 ** (1 / 3)) ** 2
+    )
+    assert Pores(catalyst, gas).diffusivities(amounts, 800.0, [0]) == pytest.approx(
+        1 / (1 / knudsen + 1 / molecular), rel=1e-3
+    )
 
 
 @pytest.mark.parametrize(
@@ -78,6 +84,8 @@ def test_an_incomplete_catalyst(settings, message):
 def test_compositions():
     assert th.Conditions(temperature=300, composition="CO2: 1, H2: 4").composition == {"CO2": 0.2, "H2": 0.8}
     traces = {"NO": "500 ppm", "O2": "5 %"}
-    assert th.Conditions(temperature=300, composition=traces | {"N2": "Balance"}).composition["N2"] == pytest.approx(0.9495)
+    assert th.Conditions(temperature=300, composition=traces | {"N2": "Balance"}).composition["N2"] == pytest.approx(
+        0.9495
+    )
     with pytest.raises(th.InputError, match="Name the rest"):
         th.Conditions(temperature=300, composition=traces)

@@ -4,9 +4,9 @@ import cantera as ct
 import numpy as np
 import pytest
 from scipy.integrate import solve_bvp
-from support.common import PLAIN, jacobian_mismatch, within_estimate
 
 import thiele as th
+from support.common import PLAIN, jacobian_mismatch, within_estimate
 from thiele.geometry.grading import Grading
 from thiele.models.effectiveness.equations import Balances
 from thiele.models.effectiveness.problem import Problem
@@ -51,7 +51,9 @@ def test_xu_froment_sphere_against_collocation():
             return np.vstack([y[5:], -production * radius**2 / (total * diffusivities[:, None])])
 
         singular = np.diag([0] * 5 + [-2] * 5)
-        solution = solve_bvp(slopes, lambda a, b: np.r_[a[5:], b[:5] - feed], x, guess, S=singular, tol=1e-5, max_nodes=20000)
+        solution = solve_bvp(
+            slopes, lambda a, b: np.r_[a[5:], b[:5] - feed], x, guess, S=singular, tol=1e-5, max_nodes=20000
+        )
         x, guess = solution.x, solution.y
     assert solution.success
     production = -3 * diffusivities * total * solution.y[5:, -1] / radius**2
@@ -77,9 +79,15 @@ def test_praters_relation():
     result = th.effectiveness(SPHERE, th.XuFroment(), NICKEL.replace(conductivity=0.3), FEED)
     gas = ct.Solution("gri30.yaml")
     gas.TP = 650, 5e5
-    fields, feed = result.fields, dict(zip(SPECIES, np.array([0, 0, 0, 0.8, 0.2]) * gas.density_mole * 1e3, strict=True))
+    fields, feed = (
+        result.fields,
+        dict(zip(SPECIES, np.array([0, 0, 0, 0.8, 0.2]) * gas.density_mole * 1e3, strict=True)),
+    )
     enthalpy = sum(
-        gas[name].partial_molar_enthalpies[0] / 1e3 * result.effective_diffusivity[name] * (feed[name] - fields[f"concentration_{name}"])
+        gas[name].partial_molar_enthalpies[0]
+        / 1e3
+        * result.effective_diffusivity[name]
+        * (feed[name] - fields[f"concentration_{name}"])
         for name in SPECIES
     )
     assert result.max_temperature > 652
@@ -90,7 +98,9 @@ def test_a_change_in_moles_builds_pressure():
     """In Knudsen flow each species diffuses alone, so a spent core holds 2·sqrt(1/2) times the feed's pressure."""
     cracking = th.Reactions(reactions=[th.Reaction(equation="C4H8 -> 2 C2H4", rate="1e3*c_C4H8")])
     pores = th.Catalyst(pore_diameter="1 nm", porosity=0.5, flux="mixture-averaged")
-    result = th.effectiveness(SPHERE, cracking, pores, th.Conditions(temperature=600, pressure=100, composition="C4H8: 1"))
+    result = th.effectiveness(
+        SPHERE, cracking, pores, th.Conditions(temperature=600, pressure=100, composition="C4H8: 1")
+    )
     assert result.pressure_change == pytest.approx(100 * (np.sqrt(2) - 1), rel=1e-4)
 
 
@@ -103,7 +113,9 @@ def test_viscous_flow_relieves_the_pressure():
 def test_selectivity_of_reactions_in_series():
     """Wheeler's result for A -> B -> C in a slab."""
     steps = [th.Reaction(equation="A -> B", rate="25*c_A"), th.Reaction(equation="B -> C", rate="4*c_B")]
-    result = th.effectiveness(th.Slab(thickness="2 mm"), th.Reactions(reactions=steps), PLAIN, th.Conditions(concentration=1))
+    result = th.effectiveness(
+        th.Slab(thickness="2 mm"), th.Reactions(reactions=steps), PLAIN, th.Conditions(concentration=1)
+    )
     exact = 25 / (25 - 4) * (1 - 2 * np.tanh(2) / (5 * np.tanh(5)))
     assert abs(result.selectivity["B"] - exact) <= result.selectivity_error["B"] < 1e-3
 
@@ -118,20 +130,28 @@ def test_a_reversible_reaction_has_the_modulus_of_both_directions():
 
 def test_criteria():
     kinetics = th.PowerLaw(k=4, activation_energy=8314.462618, reference_temperature=500, heat_of_reaction=-1)
-    feed = th.Conditions(temperature=500, concentration=10, mass_transfer_coefficient=0.005, heat_transfer_coefficient=50)
+    feed = th.Conditions(
+        temperature=500, concentration=10, mass_transfer_coefficient=0.005, heat_transfer_coefficient=50
+    )
     result = th.effectiveness(th.Sphere(diameter="2 mm"), kinetics, PLAIN.replace(conductivity=1), feed)
     rate = 40 * th.analytic.sphere(2, biot=5)
     assert result.weisz_prater == pytest.approx(4 * th.analytic.sphere(2), rel=1e-3)
     assert result.mears_mass == pytest.approx(rate * 1e-3 / (0.005 * 10), rel=1e-3)
     assert result.mears_heat == pytest.approx(rate * 1e-3 * 1000 / (50 * 500**2), rel=1e-3)
-    assert ["starts to matter" in result.findings[0], "starves" in result.findings[1], "hardly" in result.findings[2]] == [True] * 3
+    assert [
+        "starts to matter" in result.findings[0],
+        "starves" in result.findings[1],
+        "hardly" in result.findings[2],
+    ] == [True] * 3
 
 
 @pytest.mark.parametrize(("scheme", "order"), [(finite_volumes, 1), (finite_elements, 2)])
 @pytest.mark.parametrize("flux", ["fick", "mixture-averaged", "dusty-gas"])
 @pytest.mark.parametrize("film", [{}, {"mass_transfer_coefficient": 0.05}, {"heat_transfer_coefficient": 300}])
 def test_jacobian_against_differences(scheme, order, flux, film):
-    catalyst = NICKEL.replace(flux=flux, conductivity=0.4, layers=[th.Layer(thickness="0.05 mm", activity=2, porosity=0.3)])
+    catalyst = NICKEL.replace(
+        flux=flux, conductivity=0.4, layers=[th.Layer(thickness="0.05 mm", activity=2, porosity=0.3)]
+    )
     feed = FEED.replace(composition="CO2: 1, H2: 4, CO: 0.1, CH4: 0.3, H2O: 0.5, N2: 1", **film)
     grid = scheme(th.Trilobe(diameter="1 mm")._mesh(Grading((1e-3, 1e-3), (5e-5,), 0.1), 0, order))
     balances = Balances(Problem(th.XuFroment(), catalyst, feed), grid)
@@ -144,14 +164,22 @@ def test_coupled_fields_in_three_dimensions():
     steps = th.Reactions(reactions=[th.Reaction(equation="A -> 2 B", rate="3*c_A^2/(1 + c_B)")])
     feed = th.Conditions(concentration=2)
     block = th.effectiveness(th.Slab(thickness=2e-3, width=0.6, height=0.6), steps, PLAIN, feed, tolerance=3e-3)
-    assert block.effectiveness == pytest.approx(th.effectiveness(th.Slab(thickness=2e-3), steps, PLAIN, feed).effectiveness, rel=6e-3)
+    assert block.effectiveness == pytest.approx(
+        th.effectiveness(th.Slab(thickness=2e-3), steps, PLAIN, feed).effectiveness, rel=6e-3
+    )
 
 
 @pytest.mark.parametrize(
     ("kinetics", "catalyst", "composition", "temperature", "pressure"),
     [
         (th.Koschany(), NICKEL, "CO2: 1, H2: 4", 600, 8e5),
-        (th.Voltz(), NICKEL.replace(specific_area="0.1 m^2/g"), "CO: 2%, O2: 4%, C3H6: 500 ppm, NO: 100 ppm, N2: balance", 560, 1e5),
+        (
+            th.Voltz(),
+            NICKEL.replace(specific_area="0.1 m^2/g"),
+            "CO: 2%, O2: 4%, C3H6: 500 ppm, NO: 100 ppm, N2: balance",
+            560,
+            1e5,
+        ),
         (th.ShenShift(), NICKEL.replace(specific_area="1 m^2/g"), "CO2: 1, H2: 4", 873, 3e5),
         (th.XuFroment(), NICKEL, "CH4: 1, H2O: 3, H2: 0.01", 820, 10e5),
     ],
@@ -179,4 +207,6 @@ def test_ready_made_laws_converge_and_warn_outside_their_range(kinetics, catalys
 )
 def test_an_incomplete_problem_names_its_cure(changes, message):
     with pytest.raises(th.InputError, match=message):
-        th.effectiveness(**{"geometry": SPHERE, "kinetics": th.XuFroment(), "catalyst": NICKEL, "conditions": FEED} | changes)
+        th.effectiveness(
+            **{"geometry": SPHERE, "kinetics": th.XuFroment(), "catalyst": NICKEL, "conditions": FEED} | changes
+        )

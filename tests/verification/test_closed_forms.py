@@ -6,9 +6,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy.integrate import solve_bvp
 from scipy.special import jn_zeros
-from support.common import DATA_SHEET, PLAIN, first_order
 
 import thiele as th
+from support.common import DATA_SHEET, PLAIN, first_order
 from thiele import analytic
 
 ROWS = np.array([0.2, 1, 2, 4, 6, 10, 20, 40])
@@ -62,7 +62,10 @@ def test_with_a_film_against_collocation(form, power, span, open_ends):
         return y[1] / x**power, 9 * y[0] * x**power
 
     def ends(*states):
-        return [y[1] + sign * 4 * x**power * (y[0] - 1) * on for y, x, sign, on in zip(states, span, (-1, 1), open_ends, strict=True)]
+        return [
+            y[1] + sign * 4 * x**power * (y[0] - 1) * on
+            for y, x, sign, on in zip(states, span, (-1, 1), open_ends, strict=True)
+        ]
 
     solution = solve_bvp(slopes, ends, np.linspace(*span, 50), np.ones((2, 50)), tol=1e-8, max_nodes=10**5)
     volume = (span[1] ** (power + 1) - span[0] ** (power + 1)) / (power + 1)
@@ -86,7 +89,9 @@ def test_tsunekis_table(sides):
     cell = CELLS[sides]
     radius = np.sqrt(cell.channel_area / np.pi)
     apothem = np.sqrt((cell.channel_area + cell.volume) / (sides * np.tan(np.pi / sides)))
-    assert analytic.slice_method(ROWS * radius / RADIUS, sides, apothem / radius) == pytest.approx(TABLE_1[sides], abs=1e-3)
+    assert analytic.slice_method(ROWS * radius / RADIUS, sides, apothem / radius) == pytest.approx(
+        TABLE_1[sides], abs=1e-3
+    )
     square_radius = np.sqrt(SQUARE.channel_area / np.pi)
     solved = [th.effectiveness(cell, first_order(row, square_radius), PLAIN, tolerance=1e-4) for row in ROWS]
     assert [each.effectiveness for each in solved] == pytest.approx(TWO_DIMENSIONAL[sides], abs=1e-4)

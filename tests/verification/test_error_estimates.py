@@ -4,9 +4,9 @@ import math
 
 import numpy as np
 import pytest
-from support.common import DATA_SHEET, DIFFUSIVITY, PLAIN, first_order, within_estimate
 
 import thiele as th
+from support.common import DATA_SHEET, DIFFUSIVITY, PLAIN, first_order, within_estimate
 from thiele import analytic
 
 CLOSED_FORMS = {
@@ -60,7 +60,9 @@ def test_true_error_from_modulus_0_01_to_1000(name, method, tolerance):
 def test_the_methods_agree_and_mesh_the_true_shape(shape):
     length = shape.volume / shape.surface_area
     for modulus in (2,) if getattr(shape, "height", None) else (0.5, 3, 50):
-        volumes, elements = (th.effectiveness(shape, first_order(modulus, length), PLAIN, method=m) for m in ("fv", "fe"))
+        volumes, elements = (
+            th.effectiveness(shape, first_order(modulus, length), PLAIN, method=m) for m in ("fv", "fe")
+        )
         gap = abs(volumes.effectiveness - elements.effectiveness)
         assert gap <= volumes.effectiveness_error + elements.effectiveness_error
         assert elements.thiele_modulus == pytest.approx(modulus, rel=1e-4)

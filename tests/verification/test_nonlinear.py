@@ -4,10 +4,10 @@ import math
 
 import numpy as np
 import pytest
-from support.common import PLAIN, within_estimate
-from support.shooting import Pellet, random_pellet
 
 import thiele as th
+from support.common import PLAIN, within_estimate
+from support.shooting import Pellet, random_pellet
 
 FEED = th.Conditions(temperature=500, concentration=10)
 
@@ -52,7 +52,9 @@ def test_a_slab_with_a_dead_core_is_exactly_asymptotic(order, modulus, method):
 def test_zero_order_sphere(method):
     core = 0.6
     kinetics = th.PowerLaw(order=0, k=60 / (1 - 3 * core**2 + 2 * core**3))
-    assert within_estimate(th.effectiveness(th.Sphere(diameter="2 mm"), kinetics, PLAIN, FEED, method=method), 1 - core**3)
+    assert within_estimate(
+        th.effectiveness(th.Sphere(diameter="2 mm"), kinetics, PLAIN, FEED, method=method), 1 - core**3
+    )
 
 
 @pytest.mark.parametrize("order", [0, 0.5])
@@ -133,7 +135,9 @@ def test_a_heat_film_ignites_the_surface():
 
     kinetics = th.PowerLaw(k=0.05, reference_temperature=500, activation_energy=100e3, heat_of_reaction=-300e3)
     film = FEED.replace(mass_transfer_coefficient=0.01, heat_transfer_coefficient=40)
-    result = th.effectiveness(th.Sphere(diameter="2 mm"), kinetics, PLAIN.replace(conductivity=1e3), film, steady_states="all")
+    result = th.effectiveness(
+        th.Sphere(diameter="2 mm"), kinetics, PLAIN.replace(conductivity=1e3), film, steady_states="all"
+    )
 
     def effectiveness(temperature):
         k = 0.05 * math.exp(100e3 / 8.314462618 * (1 / 500 - 1 / temperature))
@@ -165,4 +169,6 @@ def test_an_observed_rate_per_mass_and_beyond_the_film():
     result = th.effectiveness(ring, th.PowerLaw(k=1), catalyst, FEED.replace(observed_rate=observed))
     assert within_estimate(result, 25, "rate_constant")
     with pytest.raises(th.InputError, match="more than the film can supply"):
-        th.effectiveness(ring, th.PowerLaw(k=1), catalyst, FEED.replace(observed_rate=1e3, mass_transfer_coefficient=1e-3))
+        th.effectiveness(
+            ring, th.PowerLaw(k=1), catalyst, FEED.replace(observed_rate=1e3, mass_transfer_coefficient=1e-3)
+        )

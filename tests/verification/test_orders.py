@@ -2,10 +2,10 @@
 
 import numpy as np
 import pytest
-from support.common import PLAIN, first_order, fitted_order
-from support.mesh_files import BOX, COATED_CHANNEL, export
 
 import thiele as th
+from support.common import PLAIN, first_order, fitted_order
+from support.mesh_files import BOX, COATED_CHANNEL, export
 from thiele.geometry.grading import Grading
 from thiele.geometry.shapes import SquareCell
 from thiele.models.effectiveness.equations import Balances

@@ -85,7 +85,8 @@ class Catalyst(Material):
             raise InputError("give this or layers, not both. An inert core has activity = 0.", "active_depth")
         if len({layer.region is None for layer in self.layers}) > 1:
             raise InputError("give every layer a thickness, or every layer a region.", "layers")
-        for material in (self, *self.layers):
+        given: list[Material] = [self, *self.layers]
+        for material in given:
             if material.diffusivity is not None and material.pore_diameter is not None:
                 raise InputError(
                     "give the diffusivity or the pore_diameter to compute it from, not both.", "diffusivity"

@@ -126,7 +126,7 @@ class Graph:
 
     def program(self, outputs: Sequence[Node]) -> Program:
         """A function from the variables' values to those of `outputs`."""
-        needed = [(node, *self._nodes[node]) for node in self._needed(outputs)]
+        needed: list[Any] = [(node, *self._nodes[node]) for node in self._needed(outputs)]
         constants = {node: rest[0] for node, kind, *rest in needed if kind == "constant"}
         variables = [(node, rest[0]) for node, kind, *rest in needed if kind == "variable"]
         steps = [(node, _function(kind), rest) for node, kind, *rest in needed if kind not in ("constant", "variable")]

@@ -1,6 +1,6 @@
 """The whole body, rebuilt from the part that was meshed."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import product as every_combination
 
 import numpy as np
@@ -65,7 +65,7 @@ def _parted_by_region(mesh: Mesh) -> tuple[Mesh, Ints]:
 
 
 def _placed(mesh: Mesh) -> Mesh:
-    return Mesh(**vars(mesh) | {"places": np.empty((len(mesh.cells), 0))})
+    return replace(mesh, places=np.empty((len(mesh.cells), 0)))
 
 
 def _sweep(mesh: Mesh, turn: int) -> Mesh:

@@ -94,7 +94,7 @@ class Element:
     def split_faces(self) -> Flags:
         """Whether a child's face lies on a face of this cell, as [way, child, child's face, face]."""
         child_faces = self.splits[:, :, self.with_order(1).faces]
-        return self._on_face.T[child_faces].all(axis=3)
+        return np.asarray(self._on_face.T[child_faces].all(axis=3))
 
 
 @cache

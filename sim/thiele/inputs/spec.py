@@ -1,9 +1,9 @@
 """The base of every input object: validated when made, immutable after."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass
-from typing import Annotated, Any, Literal, Self, TypeVar
+from typing import TYPE_CHECKING, Annotated, Any, ClassVar, Literal, Self, TypeVar
 
 from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, ValidationError
 from pydantic_core import core_schema
@@ -77,7 +77,20 @@ Tolerance = Annotated[float, In("", "fraction"), AfterValidator(_reachable)]
 MolarEnergy = Annotated[float, In("J/mol", "any")]
 
 
-class Spec(BaseModel):
+if TYPE_CHECKING:
+    # Type checkers would take a field's stored type for its argument's, and so refuse "3 mm" for a length.
+    class _Model:
+        model_config: ClassVar[ConfigDict]
+        model_fields: ClassVar[dict[str, Any]]
+        model_fields_set: set[str]
+        model_dump: Callable[..., dict[str, Any]]
+        model_copy: Callable[..., Any]
+
+else:
+    _Model = BaseModel
+
+
+class Spec(_Model):
     """A table of settings. Every fault in it is raised as one `InputError` that names the key."""
 
     model_config = ConfigDict(frozen=True, extra="forbid", defer_build=True)

@@ -5,7 +5,7 @@ import re
 import unicodedata
 from functools import cache, lru_cache
 from numbers import Real
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, cast
 
 from thiele.errors import InputError
 
@@ -145,7 +145,7 @@ def split_quantity(value: object) -> tuple[float, str]:
     if hasattr(value, "magnitude") and hasattr(value, "units"):
         value = f"{value.magnitude} {value.units:D}".replace("degree_Celsius", "degC")
     if isinstance(value, Real) and not isinstance(value, bool):
-        number, unit = float(value) if abs(value) < 1e308 else math.inf, ""
+        number, unit = float(value) if abs(cast(float, value)) < 1e308 else math.inf, ""
     elif isinstance(value, str) and (match := _NUMBER.match(unicodedata.normalize("NFKC", value).replace("−", "-"))):
         number, unit = float(match[1]), match[2].strip()
         if unit.startswith(","):

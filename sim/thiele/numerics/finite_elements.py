@@ -23,7 +23,7 @@ def _reference(element: Element) -> tuple[Floats, Floats, Floats]:
     import skfem
 
     boxes = skfem.ElementLineP2, skfem.ElementQuad2, skfem.ElementHex2
-    simplices = None, skfem.ElementTriP2, skfem.ElementTetP2
+    simplices = skfem.ElementLineP2, skfem.ElementTriP2, skfem.ElementTetP2
     basis = (simplices if element.simplex else boxes)[element.dimension - 1]()
     # scikit-fem's tetrahedral rule of that degree has a negative weight; the next one has none.
     degree = _QUADRATURE_DEGREE + (2 if element.simplex and element.dimension == 3 else 0)
@@ -96,7 +96,7 @@ def _along_edges(mesh: Mesh, pattern: Pattern, volumes: Floats, coefficients: Fl
     weights = np.divide(shares[:, None], lengths, where=starts != ends, out=np.zeros_like(lengths)).ravel()
     couplings = np.bincount(pattern.find(starts, ends).ravel(), -weights, pattern.entries)
     couplings[pattern.diagonal] += np.bincount(starts.ravel(), weights, pattern.size)
-    return couplings[:, None]
+    return couplings[:, None].astype(float)
 
 
 def _inverted(jacobians: Floats) -> tuple[Floats, Floats]:

@@ -19,7 +19,7 @@ def to_fipy(mesh: Mesh) -> tuple[Any, Ints]:
         loops = _packed(np.where(loops == np.roll(loops, 1, axis=1), -1, loops))
     real = (loops >= 0).sum(axis=1) >= mesh.dimension
     first, numbers = number_rows(np.sort(loops[real], axis=1))
-    faces = np.full(len(loops), -1)
+    faces: Ints = np.full(len(loops), -1)
     faces[real] = numbers
     faces = faces.reshape(len(mesh.cells), -1)
     kind = (Mesh1D, Mesh2D, Mesh3D)[mesh.dimension - 1]

@@ -6,6 +6,7 @@ second order, and positive definite on any simplex.
 """
 
 import math
+from typing import Any
 
 import numpy as np
 
@@ -43,7 +44,7 @@ def vertex_volumes(mesh: Mesh) -> Discretization:
     def shared_out(pieces: Ints, sizes: Floats, regions: Ints) -> Samples:
         """A vertex between two regions has a share in each."""
         shares, owner = np.unique(regions[:, None] * size + pieces, return_inverse=True)
-        weights = np.bincount(owner.ravel(), np.repeat(sizes / pieces.shape[1], pieces.shape[1]))
+        weights: Any = np.bincount(owner.ravel(), np.repeat(sizes / pieces.shape[1], pieces.shape[1]))
         pick = cell_operator(shares[:, None] % size, np.ones((1, 1)), size)
         gather = (pick.T * weights).tocsr()
 

@@ -141,7 +141,7 @@ def _call(function: Callable[..., Any], gas: Gas, units: Units, columns: list[An
         c=each(1 / units.concentration.size),
         x=each(1 / total),
     )
-    return units.rate.size * np.broadcast_to(function(state), total.shape)
+    return units.rate.size * np.broadcast_to(function(state), np.shape(total))
 
 
 def _by_differences(rate: Callable[[list[Any]], Any], columns: list[Any]) -> tuple[Floats, Floats]:

@@ -22,10 +22,10 @@ _WIDEST_SWING = 0.15  # of the temperature in one step
 class Balances:
     """The state [unknown, field] is the fields over their scales, and each balance is scaled like a Laplacian."""
 
-    def __init__(self, problem: Problem, grid: Discretization) -> None:
+    def __init__(self, problem: Problem, grid: Discretization, activities: Floats | float = 1.0) -> None:
         self.problem, self.grid = problem, grid
         self.floor, self.log_activity = problem.floor, 0.0
-        self._amounts = self._nominal_amounts = problem.amounts[grid.volume.regions]
+        self._amounts = self._nominal_amounts = activities * problem.amounts[grid.volume.regions]
         self._small = problem.floor if grid.order == 2 else 1e-3 * problem.bulk[problem.key]
         self._row_scale = 1 / (problem.conductances[problem.first_active] * problem.scale)
         self._conductances = problem.conductances[grid.flux.regions]

@@ -22,6 +22,7 @@ from thiele.numerics.vertex_volumes import has_slivers, vertex_volumes
 
 # By method and dimension: about 2 GB and a minute.
 _MAX_UNKNOWNS = {"fv": (200_000, 700_000, 700_000), "fe": (200_000, 700_000, 200_000)}
+_TIGHT = {"fv": 1e-4, "fe": 1e-6}  # tolerances to which the coarsest mesh has nothing to add
 _LARGEST_KEPT = 2000  # cells
 
 
@@ -45,6 +46,12 @@ class Meshes:
         if self._regions and not isinstance(shape, GeometryFile):
             raise InputError("only a shape from a file has regions. Give each layer a thickness.", "catalyst.layers")
         self.first_level = shape._first_level(_order(numerics.method))
+        if (
+            not self.first_level
+            and not isinstance(shape, GeometryFile)
+            and numerics.tolerance <= _TIGHT[numerics.method]
+        ):
+            self.first_level = 1
         self.penetration = penetration
         self._slivers: bool | None = None
 

@@ -21,7 +21,7 @@ _FLOOR = 1e-12  # of the key species' concentration: below this, a species count
 class Problem:
     """The fields are the concentrations of `species`, and then the temperature if the body is `heated`."""
 
-    def __init__(self, kinetics: Kinetics, catalyst: Catalyst, conditions: Conditions) -> None:
+    def __init__(self, kinetics: Kinetics, catalyst: Catalyst, conditions: Conditions, activity: float = 1.0) -> None:
         self.catalyst, self.conditions = catalyst, conditions
         materials = catalyst._materials()
         with at_key("kinetics"):
@@ -40,7 +40,7 @@ class Problem:
             self.film = self._film()
         self.bulk = self._join(self.feed[self.species], self.temperature)
         with at_key("catalyst"):
-            self.amounts = np.array([material._amount(network.basis) for material in materials])
+            self.amounts = activity * np.array([material._amount(network.basis) for material in materials])
             diffusivities = self.pores.diffusivities(self.feed, self.temperature, self.species)
         conductivities = np.array([[material.conductivity or 0.0] for material in materials])
         self.conductances = self._join(diffusivities, conductivities)  # [region, field]

@@ -80,7 +80,9 @@ def refine(problem: Problem, meshes: Meshes, numerics: Numerics, solver: Solver,
     fineness: list[float] = []
     level, failures, error = meshes.first_level, 0, np.inf
     while True:
-        progress.report(f"solving on mesh {level - meshes.first_level + 1}" + (f": error {error:.1e} so far" if error < 1 else ""))
+        progress.report(
+            f"solving on mesh {level - meshes.first_level + 1}" + (f": error {error:.1e} so far" if error < 1 else "")
+        )
         try:
             if levels:
                 found = solver(Balances(problem, meshes.at(level)), levels[-1])

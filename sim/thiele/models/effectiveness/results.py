@@ -58,7 +58,7 @@ def _state(problem: Problem, estimates: Estimates) -> dict[str, Any]:
 def _every_state(problem: Problem, scales: Scales, answer: Answer) -> tuple[dict[str, Any], str]:
     found = answer.levels[-1]
     count = len(found.states)
-    states = [
+    states: list[dict[str, Any]] = [
         _state(problem, estimates) | {"stable": scales.has_one_state or stable(found.balances, point.state)}
         for estimates, point in zip(answer.estimates, found.states, strict=False)
     ]

@@ -108,7 +108,7 @@ def one_state(scales: Scales, balances: Balances, coarser: Found | None) -> Foun
     filled, problem = balances.filled(), balances.problem
     spent = balances.fitted(np.tile(scales.descent.end / problem.scale, (len(filled), 1)))
     attempts: list[Callable[[], Floats]] = []
-    if coarser:
+    if coarser and (problem.heated or not (problem.network.linear and problem.constant_transport)):
         guess = coarser.carried(coarser.states[0], balances).state
         attempts += [partial(polish, balances, guess, 60), partial(_sharpening, balances, guess, 1e-4)]
     if scales.has_one_state:

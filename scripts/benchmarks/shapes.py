@@ -1,0 +1,75 @@
+"""A honeycomb cell and a trilobe, beside plain scikit-fem and stock FiPy. Meshing is included in ours."""
+
+import subprocess
+import sys
+import tempfile
+from functools import partial
+from pathlib import Path
+
+import numpy as np
+
+import thiele as th
+from timing import best_of, peak_gigabytes, show
+
+CELL = th.SquareCell(cell_density="600 cpsi", wall="3 mil", open_area=0.65)
+KINETICS, CATALYST = th.PowerLaw(k=100), th.Catalyst(diffusivity=1e-6)
+RADIUS = np.sqrt(CELL.channel_area / np.pi)
+APOTHEM = np.sqrt(CELL.channel_area + CELL.volume) / 2 / RADIUS
+MODULUS_SQUARED = 100 / 1e-6 * RADIUS**2
+
+
+def eighth(depth: np.ndarray, turn: np.ndarray) -> np.ndarray:
+    """The unit square, mapped onto an eighth of the coat."""
+    angle = turn * np.pi / 4
+    return (1 + depth * (APOTHEM / np.cos(angle) - 1)) * np.array([np.cos(angle), np.sin(angle)])
+
+
+def plain_scikit_fem(cells: int) -> float:
+    import skfem
+    from skfem.models import laplace, mass, unit_load
+
+    square = skfem.MeshQuad2.from_mesh(skfem.MeshQuad.init_tensor(*[np.linspace(0, 1, cells + 1)] * 2))
+    basis = skfem.Basis(skfem.MeshQuad2(eighth(*square.doflocs), square.t), skfem.ElementQuad2(), intorder=4)
+    matrix = laplace.assemble(basis) + MODULUS_SQUARED * mass.assemble(basis)
+    wall = np.flatnonzero(square.doflocs[0] < 1e-12)
+    volumes = unit_load.assemble(basis)
+    return volumes @ skfem.solve(*skfem.condense(matrix, 0 * volumes, x=basis.ones(), D=wall)) / volumes.sum()
+
+
+def stock_fipy(cells: int) -> float:
+    import fipy
+    from fipy.meshes.mesh2D import Mesh2D
+
+    square = fipy.Grid2D(nx=cells, ny=cells, dx=1 / cells, dy=1 / cells)
+    mesh = Mesh2D(eighth(*square.vertexCoords), square.faceVertexIDs, square.cellFaceIDs)
+    concentration = fipy.CellVariable(mesh=mesh)
+    concentration.constrain(1.0, np.asarray(square.facesLeft))
+    (fipy.DiffusionTerm() - fipy.ImplicitSourceTerm(MODULUS_SQUARED)).solve(concentration, solver=fipy.LinearLUSolver())
+    return float(concentration.cellVolumeAverage)
+
+
+exact = plain_scikit_fem(128)
+for method, tolerance in (("fv", 1e-4), ("fe", 1e-6)):
+    result, seconds = best_of(
+        20, partial(th.effectiveness, CELL, KINETICS, CATALYST, method=method, tolerance=tolerance)
+    )
+    show(f"square cell, {method} to {tolerance:g}", seconds, abs(result.effectiveness / exact - 1))
+needed = next(cells for cells in range(4, 64) if abs(plain_scikit_fem(cells) / exact - 1) < 1e-6)
+value, seconds = best_of(20, partial(plain_scikit_fem, needed))
+show(f"plain scikit-fem, on the {needed} x {needed} cells that give 1e-6", seconds, abs(value / exact - 1))
+for cells in (10, 40, 160):
+    value, seconds = best_of(3, partial(stock_fipy, cells))
+    show(f"stock FiPy, {cells} x {cells} cells", seconds, abs(value / exact - 1))
+
+trilobe = th.Trilobe(diameter="2 mm", height="6 mm")
+fast = th.PowerLaw(k=1e-6 * (5 * trilobe.surface_area / trilobe.volume) ** 2)
+result, seconds = best_of(2, partial(th.effectiveness, trilobe, fast, CATALYST))
+estimate = result.effectiveness_error / result.effectiveness
+show("finite trilobe at modulus 5, to 1e-3", seconds, estimate, f"(estimated), peak {peak_gigabytes():.2f} GB")
+
+with tempfile.TemporaryDirectory() as folder:
+    call = partial(subprocess.run, capture_output=True, check=True, cwd=folder)
+    command = str(Path(sys.executable).with_name("thiele"))
+    call([command, "new", "effectiveness", "cell.toml"])
+    show("thiele --help", best_of(5, partial(call, [command, "--help"]))[1])
+    show("thiele run, square cell, whole process", best_of(3, partial(call, [command, "run", "cell.toml"]))[1])

@@ -1,0 +1,117 @@
+"""η over a range of activities, with every point on the same meshes."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from thiele import progress
+from thiele.arrays import Floats
+from thiele.chemistry.catalyst import Catalyst
+from thiele.chemistry.conditions import Conditions
+from thiele.chemistry.kinetics import Kinetics
+from thiele.errors import ConvergenceError, InputError
+from thiele.geometry.shape import Shape
+from thiele.inputs.spec import at_key, quantity
+from thiele.models.effectiveness.equations import Balances
+from thiele.models.effectiveness.meshes import Meshes, Numerics
+from thiele.models.effectiveness.problem import Problem
+from thiele.models.effectiveness.scales import Scales
+from thiele.models.effectiveness.single import checked, solve
+from thiele.models.effectiveness.states import ideal_consumption
+from thiele.numerics.copies import side_by_side
+from thiele.numerics.extrapolation import Estimate, extrapolate
+from thiele.numerics.newton import newton
+from thiele.numerics.transfer import transfer
+from thiele.output.display import Chart, Display
+from thiele.output.result import Result
+from thiele.output.summary import summarize
+
+_MAX_POINTS = 10_000
+_LEVELS = 5
+_MOST_AT_ONCE = 300_000  # unknowns times fields squared
+
+
+def effectiveness_curve(
+    geometry: Shape,
+    kinetics: Kinetics,
+    catalyst: Catalyst,
+    conditions: Conditions | None = None,
+    *,
+    activities: Sequence[float],
+    **numerics: Any,
+) -> Result:
+    """`effectiveness` with every rate multiplied by each of `activities` in turn. The results are lists."""
+    inputs = checked(geometry, kinetics, catalyst, conditions, numerics)
+    shape, kinetics, catalyst, conditions, settings = inputs.values()
+    with at_key("activities"):
+        if not 0 < len(activities) <= _MAX_POINTS:
+            raise InputError(f"give from 1 to {_MAX_POINTS} factors.")
+        factors = np.array([quantity(each, "") for each in activities])
+    if settings.steady_states == "all" or conditions.observed_rate is not None:
+        raise InputError("a curve has one state at each activity. For these settings, call effectiveness.")
+    problem = Problem(kinetics, catalyst, conditions)
+    with progress.showing_progress():
+        etas, length = _all_at_once(shape, problem, settings, factors)
+        for number in sorted(set(range(len(factors))) - set(etas)):
+            progress.report(f"point {number + 1} of {len(factors)}")
+            one = Problem(kinetics, catalyst, conditions, factors[number])
+            estimates = solve(shape, one, Scales(one), settings)[0].estimates[0]
+            etas[number], length = estimates["effectiveness", 0], estimates["length", 0].value
+    values, errors = np.array([etas[number] for number in range(len(factors))]).T
+    moduli = Scales(problem).modulus(length) * np.sqrt(factors)
+    table = {"activity": factors, "thiele_modulus": moduli, "effectiveness": values, "effectiveness_error": errors}
+    caveats = problem.network.caveats(problem.temperature, problem.temperature, problem.pressure)
+    if (worst := np.abs(errors / values).max()) > settings.tolerance:
+        caveats.append(f"The tolerance was not met: errors reach {worst:.1e}. Raise numerics.max_unknowns.")
+    summary = summarize("effectiveness-curve", inputs, table | {"tolerance_met": worst <= settings.tolerance}, caveats)
+    axes = {
+        "x": "thiele_modulus",
+        "x_label": "Thiele modulus",
+        "y_label": "effectiveness",
+        "log_x": True,
+        "log_y": True,
+    }
+    chart = Chart(title="Effectiveness against modulus", table="curve", lines={"effectiveness": ""}, **axes)
+    headline = f"effectiveness at {len(factors)} activities, from {values.min():.4g} to {values.max():.4g}"
+    return Result(summary, Display(headline=headline, charts=[chart]), {}, lambda: {"curve": table})
+
+
+def _all_at_once(
+    shape: Shape, problem: Problem, numerics: Numerics, factors: Floats
+) -> tuple[dict[int, Estimate], float]:
+    """The points that meet the tolerance when copies of a line are solved as one system, and volume/surface.
+
+    On a line, a solve costs less than the calls that set it up.
+    """
+    scales = Scales(problem)
+    meshes = Meshes(shape, problem.catalyst, numerics, scales.penetration / np.sqrt(factors.max()))
+    done: dict[int, Estimate] = {}
+    if not scales.has_one_state or scales.descent.abrupt:
+        return done, np.nan
+    fineness, history, coarser, length = [], [], None, np.nan
+    start = max(0, meshes.first_level - 1)
+    for level in range(start, start + _LEVELS):
+        grid = meshes.at(level)
+        if grid.mesh.dimension > 1 or grid.size * len(factors) * len(problem.bulk) ** 2 > _MOST_AT_ONCE:
+            break
+        volume = grid.volume
+        balances = Balances(problem, side_by_side(grid, len(factors)), np.repeat(factors, len(volume.weights)))
+        state = balances.filled()
+        if coarser:
+            columns = transfer(np.hstack(np.split(coarser[1], len(factors))), coarser[0], grid)
+            state = balances.fitted(np.vstack(np.hsplit(columns, len(factors))))
+        try:
+            coarser = grid, newton(balances, state)
+        except ConvergenceError:
+            break
+        consumed = -(balances.local_rates(coarser[1]).values @ problem.yields[:, problem.key]).reshape(len(factors), -1)
+        history.append(consumed @ volume.weights * len(factors) / (factors * ideal_consumption(balances)))
+        fineness.append(shape._fineness(level))
+        length = volume.weights @ (problem.amounts[volume.regions] > 0) / grid.surface.weights.sum()
+        if len(history) >= 3:
+            estimates = [extrapolate(fineness, values, grid.order) for values in np.transpose(history).tolist()]
+            done = {n: each for n, each in enumerate(estimates) if each.error <= numerics.tolerance * each.value}
+            if len(done) == len(factors):
+                break
+    return done, length

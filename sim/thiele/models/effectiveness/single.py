@@ -1,0 +1,96 @@
+"""The effectiveness of one body in one gas."""
+
+from collections.abc import Callable
+from functools import cache, partial
+from typing import Any
+
+from thiele import progress
+from thiele.chemistry.catalyst import Catalyst
+from thiele.chemistry.conditions import Conditions
+from thiele.chemistry.kinetics import KINETICS, Kinetics, PowerLaw
+from thiele.errors import InputError
+from thiele.geometry.shape import Shape
+from thiele.geometry.shapes import SHAPES
+from thiele.inputs.spec import at_key, choose, require
+from thiele.models.effectiveness import fields
+from thiele.models.effectiveness.branches import all_states, state_with_rate
+from thiele.models.effectiveness.meshes import Meshes, Numerics
+from thiele.models.effectiveness.observed import observed_rate
+from thiele.models.effectiveness.problem import Problem
+from thiele.models.effectiveness.refinement import Answer, Solver, for_pictures, refine
+from thiele.models.effectiveness.results import UNITS, caveats, results
+from thiele.models.effectiveness.scales import Scales
+from thiele.models.effectiveness.states import Found, one_state
+from thiele.output.display import Display, plus_minus
+from thiele.output.result import Result
+from thiele.output.summary import summarize
+
+
+def effectiveness(
+    geometry: Shape, kinetics: Kinetics, catalyst: Catalyst, conditions: Conditions | None = None, **numerics: Any
+) -> Result:
+    """How well a body uses its catalyst: its mean rate over the rate in the gas around it.
+
+    The keywords are those of a case file's [numerics]: `tolerance` (relative, 1e-3), `method` ("fv" or "fe"),
+    `steady_states` ("one" or "all") and `max_unknowns`.
+    """
+    inputs = checked(geometry, kinetics, catalyst, conditions, numerics)
+    geometry, kinetics, catalyst, conditions, settings = inputs.values()
+    problem = Problem(kinetics, catalyst, conditions)
+    scales = Scales(problem)
+    with progress.showing_progress():
+        answer, shown = solve(geometry, problem, scales, settings)
+        found = results(problem, scales, answer, settings)
+
+    headline = f"effectiveness {plus_minus(*found['effectiveness'])}, "
+    headline += f"Thiele modulus {found['thiele_modulus'].value:.3g} (volume/surface)"
+    if "rate_factor" in found and isinstance(kinetics, PowerLaw):
+        found["rate_constant"] = found["rate_factor"].times(kinetics.k)
+        headline += f", intrinsic k {plus_minus(*found['rate_constant'])} in SI"
+    elif "rate_factor" in found:
+        headline += f", intrinsic rates {plus_minus(*found['rate_factor'])} times those given"
+    finest = answer.levels[-1]
+    if len(finest.states) > 1:
+        headline += f", the lowest of {len(finest.states)} steady states"
+    summary = summarize("effectiveness", inputs, found, caveats(problem, answer, settings))
+    views, charts = fields.views(problem, len(finest.states)), fields.charts(problem, bool(finest.branch))
+    display = Display(headline=headline, units=UNITS, views=views, charts=charts)
+    return Result(summary, display, fields.datasets(geometry, shown, len(finest.states)), partial(fields.tables, shown))
+
+
+def checked(geometry: Any, kinetics: Any, catalyst: Any, conditions: Any, numerics: Any) -> dict[str, Any]:
+    """The arguments as objects, whether they came so or as a case file's tables."""
+    with at_key("geometry"):
+        geometry = choose(geometry, "shape", SHAPES, Shape)
+    with at_key("kinetics"):
+        kinetics = choose(kinetics, "type", KINETICS, Kinetics)
+    return {
+        "geometry": geometry,
+        "kinetics": kinetics,
+        "catalyst": require(catalyst, Catalyst, "catalyst"),
+        "conditions": require(conditions or {}, Conditions, "conditions"),
+        "numerics": require(numerics, Numerics, "numerics"),
+    }
+
+
+def solve(geometry: Shape, problem: Problem, scales: Scales, numerics: Numerics) -> tuple[Answer, Callable[[], Found]]:
+    """The answer, and a way to the solution that pictures are made from."""
+    if numerics.method == "fe" and scales.descent.abrupt:
+        # Quadratic cells can't follow a dead core's edge as sharply. A floor this high moves η by about as little.
+        problem.floor = max(problem.floor, 1e-4 * numerics.tolerance * problem.bulk[problem.key])
+    meshes = Meshes(geometry, problem.catalyst, numerics, scales.penetration)
+    solver = _solver(problem, scales, meshes, numerics)
+    answer = refine(problem, meshes, numerics, solver, has_front=scales.descent.abrupt)
+    return answer, cache(partial(for_pictures, answer, meshes, solver))
+
+
+def _solver(problem: Problem, scales: Scales, meshes: Meshes, numerics: Numerics) -> Solver:
+    if problem.conditions.observed_rate is None:
+        return partial(all_states if numerics.steady_states == "all" else one_state, scales)
+    if numerics.steady_states == "all":
+        raise InputError("an observed rate singles out one state. Leave this out.", "numerics.steady_states")
+    rate = observed_rate(problem, meshes.at(meshes.first_level))
+    # The activity is at least about what gives this rate with no resistance at all.
+    least = rate / (-problem.feed_production[problem.key] * problem.amounts[problem.first_active])
+    meshes.penetration = scales.penetration / least**0.5
+    return lambda balances, coarser: state_with_rate(observed_rate(problem, balances.grid), balances, coarser)

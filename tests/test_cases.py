@@ -1,0 +1,59 @@
+"""The case scripts run, and give their papers' findings."""
+
+import re
+import runpy
+
+import numpy as np
+import pytest
+
+import thiele as th
+from support.common import PLAIN, ROOT, run_case_script
+
+
+def test_honeycomb(tmp_path):
+    printed = run_case_script("honeycomb.py", tmp_path)
+    gains = [float(each) for line in re.findall(r"open area: (\S+) by slices, (\S+)", printed) for each in line]
+    assert gains == pytest.approx([1.287, 1.282, 1.171, 1.165], abs=1.5e-3)
+    assert len(list(tmp_path.glob("out/honeycomb/*/fields.vtu"))) == 2
+
+
+def test_pellet_shapes(tmp_path):
+    ranking = [line[:12].strip() for line in run_case_script("pellet_shapes.py", tmp_path).splitlines()[:8]]
+    assert (ranking[0], ranking[-1]) == ("seven holes", "sphere")
+
+
+def test_weisz_hicks(tmp_path):
+    turns = re.search(r"0\.6: turns at φ = (\S+) and (\S+)", run_case_script("weisz_hicks.py", tmp_path))
+    assert [float(turns[1]), float(turns[2])] == pytest.approx([0.57186, 0.29732], rel=1e-3)
+
+
+def test_methanation_pellet(tmp_path):
+    closures = re.findall(r"elements close to (\S+)", run_case_script("methanation_pellet.py", tmp_path))
+    assert [float(each) < 1e-8 for each in closures] == [True] * 3
+
+
+@pytest.mark.parametrize("method", ["linearized", "nonlinear"])
+def test_shens_three_trends(method):
+    case = runpy.run_path(str(ROOT / "cases" / "shift_pellet.py"))
+    etas = np.array(
+        [
+            [[case[method](iron, t, p) for p in case["PRESSURES"]] for t in case["TEMPERATURES"]]
+            for iron in case["CATALYSTS"].values()
+        ]
+    )
+    assert (np.diff(etas, axis=0) > 0).all()  # C > B > A
+    assert (np.diff(etas, axis=1) < 0).all()  # falls with temperature
+    assert (np.diff(etas, axis=2) > 0).all()  # rises with pressure
+
+
+@pytest.mark.parametrize("method", ["fv", "fe"])
+def test_a_curve_matches_the_closed_form(method):
+    moduli = np.geomspace(0.05, 300, 12)
+    film = th.Conditions(mass_transfer_coefficient=0.02)
+    curve = th.effectiveness_curve(
+        th.Sphere(diameter=2e-3), th.PowerLaw(k=1), PLAIN, film, activities=moduli**2, method=method
+    )
+    assert (np.abs(curve.effectiveness - th.analytic.sphere(moduli, 20)) <= curve.effectiveness_error).all()
+    rod = th.effectiveness_curve(th.Cylinder(diameter=2e-3, height=2e-3), th.PowerLaw(k=1), PLAIN, activities=[1, 25])
+    assert rod.effectiveness == pytest.approx(th.analytic.finite_cylinder([1, 5], 1), rel=1e-3)
+    assert rod.thiele_modulus == pytest.approx([1 / 3, 5 / 3], rel=1e-3)
