@@ -57,3 +57,15 @@ def test_a_curve_matches_the_closed_form(method):
     rod = th.effectiveness_curve(th.Cylinder(diameter=2e-3, height=2e-3), th.PowerLaw(k=1), PLAIN, activities=[1, 25])
     assert rod.effectiveness == pytest.approx(th.analytic.finite_cylinder([1, 5], 1), rel=1e-3)
     assert rod.thiele_modulus == pytest.approx([1 / 3, 5 / 3], rel=1e-3)
+
+
+@pytest.mark.parametrize("options", [(), pytest.param(("--gas-reactions",), marks=pytest.mark.long)])
+def test_no_reduction(tmp_path, options):
+    printed = run_case_script("no_reduction.py", tmp_path, *options)
+    assert re.findall(r"; (\S+) covers", printed) == ["O(s)", "O(s)", "CO(s)", "CO(s)"]
+    assert len(list(tmp_path.glob("out/*/figures.png"))) == 1
+
+
+def test_methane_on_platinum(tmp_path):
+    lengths = re.search(r"after (\S+) mm .* says (\S+) mm", run_case_script("methane_on_platinum.py", tmp_path))
+    assert float(lengths[1]) > 1.5 * float(lengths[2])  # transport across the tube matters

@@ -3,8 +3,10 @@ from .case import run as run
 from .chemistry.catalyst import Catalyst as Catalyst
 from .chemistry.catalyst import Layer as Layer
 from .chemistry.conditions import Conditions as Conditions
+from .chemistry.exhaust import Exhaust as Exhaust
 from .chemistry.kinetics.formula import Reaction as Reaction
 from .chemistry.kinetics.formula import Reactions as Reactions
+from .chemistry.kinetics.mechanism import Mechanism as Mechanism
 from .chemistry.kinetics.power_law import PowerLaw as PowerLaw
 from .chemistry.kinetics.published import Koschany as Koschany
 from .chemistry.kinetics.published import ShenShift as ShenShift
@@ -14,6 +16,9 @@ from .errors import ConvergenceError as ConvergenceError
 from .errors import InputError as InputError
 from .errors import ThieleError as ThieleError
 from .errors import ThieleWarning as ThieleWarning
+from .geometry.ducts import Monolith as Monolith
+from .geometry.ducts import Plates as Plates
+from .geometry.ducts import Tube as Tube
 from .geometry.shapes.lobes import Quadrilobe as Quadrilobe
 from .geometry.shapes.lobes import Trilobe as Trilobe
 from .geometry.shapes.multi_hole import MultiHoleCylinder as MultiHoleCylinder
@@ -26,8 +31,12 @@ from .geometry.shapes.simple_pellets import Slab as Slab
 from .geometry.shapes.simple_pellets import Sphere as Sphere
 from .geometry.shapes.sinusoidal_cell import SinusoidalCell as SinusoidalCell
 from .geometry.shapes.user_file import GeometryFile as GeometryFile
-from .models.effectiveness import effectiveness as effectiveness
+from .models.channel.inputs import Inflow as Inflow
+from .models.channel.inputs import Wall as Wall
+from .models.channel.single import channel as channel
+from .models.channel.sweep import light_off as light_off
 from .models.effectiveness.curve import effectiveness_curve as effectiveness_curve
+from .models.effectiveness.single import effectiveness as effectiveness
 from .output.result import Result as Result
 from .output.writer import load as load
 

@@ -13,7 +13,7 @@ from thiele.errors import InputError, suggest
 from thiele.inputs.files import decode, locate, read_bytes, relative_to
 from thiele.output.result import Result
 
-MODELS = ("effectiveness",)  # each is a function of that name, in the package of that name under models
+MODELS = ("effectiveness", "effectiveness-curve", "channel", "light-off")  # each is a public function
 _MAX_MEGABYTES = 2
 
 
@@ -41,10 +41,10 @@ def read_case(path: Path) -> dict[str, Any]:
 
 
 def model_named(name: object) -> Callable[..., Result]:
-    plain = str(name).strip().lower()
+    plain = str(name).strip().lower().replace("_", "-")
     if plain not in MODELS:
         raise InputError(f"{name!r} is not known. {suggest(plain, MODELS)}", "model")
-    return getattr(import_module(f"thiele.models.{plain}"), plain)
+    return getattr(import_module("thiele"), plain.replace("-", "_"))
 
 
 def run_tables(case: Mapping[str, Any]) -> Result:
@@ -58,7 +58,7 @@ def run_tables(case: Mapping[str, Any]) -> Result:
             raise InputError(f"unknown key. {suggest(name, parameters)}", name)
     for name, parameter in parameters.items():
         if name not in tables and name != "numerics" and parameter.default is parameter.empty:
-            raise InputError(f"missing. Add a [{name}] table; `thiele new {model.__name__}` shows one.", name)
+            raise InputError("missing. Add it; `thiele new` gives case files to start from.", name)
     numerics = tables.pop("numerics", {})
     if not isinstance(numerics, dict):
         raise InputError("must be a table, under the heading [numerics].", "numerics")

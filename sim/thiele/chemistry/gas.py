@@ -10,6 +10,7 @@ from thiele.arrays import Floats
 from thiele.chemistry import GAS_CONSTANT
 from thiele.chemistry.expressions import Smooth
 from thiele.chemistry.species import atoms_in_name, find_species
+from thiele.chemistry.thermo import Thermo
 from thiele.errors import InputError
 
 _TABLE_TEMPERATURES = 1 / np.linspace(1 / 3500, 1 / 180, 300)  # K, even in 1/T
@@ -61,9 +62,6 @@ class Gas:
             terms += [(count, record.thermo)] if count else []
         return terms
 
-    def has_thermodynamics(self, stoichiometry: Floats) -> bool:
-        return all(find_species(self.names[index], self._own) for index in np.flatnonzero(stoichiometry))
-
     def reaction_enthalpy(self, stoichiometry: Floats, temperature: float) -> float:
         """J/mol."""
         terms = self._thermo(stoichiometry, "give the reaction a heat_of_reaction")
@@ -95,6 +93,10 @@ class Gas:
             if not getattr(record, "transport", None):
                 raise InputError(f"there are no transport data for {name!r}. {_ADD_DATA}.")
         return cantera.Solution(thermo="ideal-gas", species=records, transport_model="mixture-averaged")
+
+    @cached_property
+    def thermo(self) -> Thermo:
+        return Thermo(self.solution.species())
 
     @cached_property
     def _fits(self) -> dict[str, Floats]:

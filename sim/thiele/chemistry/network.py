@@ -3,12 +3,16 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any, Literal, NamedTuple
+from typing import TYPE_CHECKING, Any, Literal, NamedTuple
 
 import numpy as np
 
 from thiele.arrays import Floats
 from thiele.chemistry.gas import Gas
+
+if TYPE_CHECKING:
+    from thiele.chemistry.mechanisms.homogeneous import GasReactions
+    from thiele.chemistry.mechanisms.surface import Surface
 
 Basis = Literal["volume", "mass", "area"]
 RATE_UNITS: dict[Basis, str] = {"volume": "mol/m^3/s", "mass": "mol/kg/s", "area": "mol/m^2/s"}
@@ -34,6 +38,9 @@ class Network:
     heats: tuple[float | None, ...]  # J/mol where given, and otherwise from thermodynamics
     linear: bool = False  # in the concentrations
     caveats: Callable[[float, float, float], list[str]] = lambda coldest, hottest, pressure: []
+    surface: "Surface | None" = None  # a mechanism's steps, for a model that solves the coverages itself
+    in_gas: "GasReactions | None" = None
+    loaded: tuple[str, ...] = ()  # what was read from files, in words
 
     def enthalpies(self, temperature: float) -> Floats:
         """The heat of each reaction, J/mol: negative if it is exothermic."""
@@ -51,6 +58,8 @@ class Network:
         scarcest species that it consumes. So even a zero-order rate stops, and leaves a dead core.
         """
         with np.errstate(all="ignore"):
+            if self.surface:  # steps by mass action stop by themselves
+                return self.law(np.where(np.abs(concentrations) < floor, floor, concentrations), temperature)
             if self.linear or concentrations.min() >= floor:
                 return self.law(concentrations, temperature)
             values, slopes = self.law(np.maximum(concentrations, floor), temperature)

@@ -15,6 +15,9 @@ from thiele.numerics.linear import Solve
 STEP_TOLERANCE = 1e-7  # of unknowns that are scaled to about one
 _HALVINGS = 12
 _BOLD_STEPS = 15
+_NEWTON_TRIES = 8
+_NEGLIGIBLE = 1e-11
+_FOREVER = 1e15
 _FAST = 0.05
 
 
@@ -38,7 +41,9 @@ class Equations(Protocol):
         """What a change of state stores in each balance."""
 
 
-def newton(equations: Equations, state: Floats, iterations: int = 40, reuse: bool = False) -> Floats:
+def newton(
+    equations: Equations, state: Floats, iterations: int = 40, reuse: bool = False, step: float = STEP_TOLERANCE
+) -> Floats:
     """Stops only when the residual and the next step are both small.
 
     With `reuse`, a factorization serves for as long as the residual falls fast.
@@ -50,7 +55,7 @@ def newton(equations: Equations, state: Floats, iterations: int = 40, reuse: boo
         solve, before = solve or current.factor(0.0), current.imbalance
         take = _finite_step if iteration < _BOLD_STEPS else partial(_searched_step, current.residual)
         state, current = take(equations, state, solve(-current.residual))
-        if current.imbalance <= 1 and np.abs(solve(current.residual, 0.1)).max() <= STEP_TOLERANCE:
+        if current.imbalance <= 1 and np.abs(solve(current.residual, 0.1)).max() <= step:
             return state
         if not (reuse and current.imbalance < _FAST * before):
             solve = None
@@ -89,31 +94,45 @@ def implicit_step(
     state, current = start, equations.evaluate(start)
     for iteration in range(1, iterations + 1):
         step = current.factor(1 / duration)(-current.residual - equations.capacity(state - start) / duration, 1e-4)
+        aim = state + step
         state, current = _finite_step(equations, state, step)
-        if np.abs(step).max() <= tolerance:
+        # A small step that was held back at a bound has not converged: it would drive a trace to zero for good.
+        if np.abs(step).max() <= tolerance and (np.abs(state - aim) <= np.abs(state) + _NEGLIGIBLE).all():
             return state, iteration
     raise ConvergenceError("a time step did not converge")
 
 
-def relax(equations: Equations, state: Floats, first_step: float, steps: int = 400) -> Floats:
-    """Follow the transient from `state`, in ever longer steps, to the steady state that it leads to."""
-    duration, calm = first_step, 0
+def relax(
+    equations: Equations,
+    state: Floats,
+    first_step: float,
+    steps: int = 400,
+    horizon: float = 0.0,
+    tolerance: float = 1e-4,
+) -> Floats:
+    """Follow the transient from `state`, in ever longer steps, to the steady state that it leads to.
+
+    Until the steps are as long as `horizon`, a lull is taken for a pause between a fast and a slow process.
+    """
+    duration, calm, tries = first_step, 0, 0
     for number in range(steps):
         progress.report(f"pseudo-time step {number + 1}, of {duration:.1e} s")
         try:
-            moved, iterations = implicit_step(equations, state, duration, 1e-4)
+            moved, iterations = implicit_step(equations, state, duration, tolerance)
         except ConvergenceError:
             duration, calm = duration / 4, 0
             if duration < 1e-12 * first_step:
                 break
             continue
         calm = calm + 1 if np.abs(moved - state).max() < 1e-3 else 0
-        state, duration = moved, duration * (4 if iterations <= 3 else 1.5)
-        if calm >= 3:
+        state, duration = moved, duration * (8 if calm and iterations == 1 else 3 if iterations <= 3 else 1.3)
+        if (calm >= 3 and duration >= horizon) or duration > _FOREVER * max(first_step, horizon):
             try:
-                return newton(equations, state, 15)
+                return newton(equations, state, 30)
             except ConvergenceError:
-                calm = 0
+                calm, tries = 0, tries + 1
+                if tries > _NEWTON_TRIES:
+                    break
     raise ConvergenceError(
         f"no steady state was reached in {number + 1} pseudo-time steps, the last of {duration:.1e} s"
     )

@@ -20,9 +20,10 @@ class Chart(Spec):
 
     title: str
     table: str
-    x: str
-    x_label: str
-    lines: dict[str, str]  # column -> legend
+    kind: Literal["lines", "paths"] = "lines"
+    x: str = ""
+    x_label: str = ""
+    lines: dict[str, str] = {}  # noqa: RUF012  # column -> legend
     y_label: str
     log_x: bool = False
     log_y: bool = False

@@ -8,6 +8,7 @@ from matplotlib.figure import Figure
 from matplotlib.tri import Triangulation
 
 from thiele.output.display import Chart, View
+from thiele.output.paths import draw_paths
 from thiele.output.result import Table
 
 COLOURS = "viridis"
@@ -28,6 +29,9 @@ def _literal(text: str) -> str:
 def chart_picture(chart: Chart, table: Table) -> bytes:
     figure = Figure(_SIZE, layout="constrained")
     axes = figure.subplots()
+    if chart.kind == "paths":
+        draw_paths(axes, table, chart.y_label)
+        return _png(figure)
     for column, legend in chart.lines.items():
         axes.plot(table[chart.x], table[column], "o-" if chart.markers else "-", label=_literal(legend))
     axes.set(xlabel=_literal(chart.x_label), ylabel=_literal(chart.y_label))
@@ -37,7 +41,7 @@ def chart_picture(chart: Chart, table: Table) -> bytes:
     if not chart.log_y:
         axes.ticklabel_format(axis="y", useOffset=False)
     axes.grid(alpha=0.3)
-    if len(chart.lines) > 1:
+    if any(chart.lines.values()):
         axes.legend()
     return _png(figure)
 
@@ -57,8 +61,15 @@ def section_picture(dataset: Any, view: View) -> bytes:
     axes = figure.subplots()
     if surface.n_cells:
         triangles = Triangulation(x, y, surface.regular_faces)
-        colours = axes.tripcolor(triangles, surface[view.field], shading="gouraud", cmap=COLOURS)
-        figure.colorbar(colours, label=_literal(view.label))
-        axes.set_aspect("equal" if 0.2 < np.ptp(x) / np.ptp(y) < 5 else "auto")
+        values, proportion = np.asarray(surface[view.field]), np.ptp(x) / np.ptp(y)
+        # An even field must not show its rounding errors as a pattern.
+        middle, span = (values.max() + values.min()) / 2, max(np.ptp(values), 1e-6 * np.abs(values).max()) / 2
+        colours = axes.tripcolor(
+            triangles, values, shading="gouraud", cmap=COLOURS, clim=(middle - span, middle + span)
+        )
+        bar = figure.colorbar(colours, label=_literal(view.label), location="bottom" if proportion > 1.5 else "right")
+        bar.formatter.set_useOffset(False)  # type: ignore[attr-defined]
+        bar.ax.locator_params(nbins=5)
+        axes.set_aspect("equal" if 0.2 < proportion < 5 else "auto")
     axes.set(xlabel="x, mm", ylabel="y, mm")
     return _png(figure)

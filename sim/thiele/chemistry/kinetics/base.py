@@ -17,6 +17,9 @@ class Kinetics(Spec):
     def _network(self, feed: Sequence[str]) -> Network:
         """The reactions, in a gas that also holds the species of `feed`."""
 
+    def _knows(self, species: str) -> bool:
+        return True
+
 
 def basis_of(unit: Unit) -> Basis | None:
     """What a rate in `unit` is counted per, if it is a rate at all."""

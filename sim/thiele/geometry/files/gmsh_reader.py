@@ -30,7 +30,7 @@ _OPTIONS: dict[str, float | str] = {
 
 def read_msh(path: Path) -> LabelledMesh:
     with _opened(path) as gmsh:
-        return _labelled(gmsh)
+        return labelled(gmsh)
 
 
 def mesh_solid(path: Path, exposed: Sequence[str], penetration: float, refinements: int) -> LabelledMesh:
@@ -49,7 +49,7 @@ def mesh_solid(path: Path, exposed: Sequence[str], penetration: float, refinemen
         for _ in range(refinements):
             gmsh.model.mesh.refine()  # new points go on the true surfaces
         gmsh.model.mesh.setOrder(2)
-        return _labelled(gmsh)
+        return labelled(gmsh)
 
 
 @contextmanager
@@ -132,7 +132,7 @@ def _names(gmsh: Any, dimension: int, tag: int) -> frozenset[str]:
     return frozenset([model.getEntityName(dimension, tag).rpartition("/")[2].strip() or str(tag)])
 
 
-def _labelled(gmsh: Any) -> LabelledMesh:
+def labelled(gmsh: Any) -> LabelledMesh:
     tags, coordinates, _ = gmsh.model.mesh.getNodes(returnParametricCoord=False)
     order = np.argsort(tags)
     blocks = []

@@ -38,7 +38,7 @@ def effectiveness_curve(
     catalyst: Catalyst,
     conditions: Conditions | None = None,
     *,
-    activities: Sequence[float],
+    activities: Sequence[float] | Floats,
     **numerics: Any,
 ) -> Result:
     """`effectiveness` with every rate multiplied by each of `activities` in turn. The results are lists."""

@@ -49,7 +49,9 @@ def closure(balances: Balances, point: Point) -> dict[str, float]:
     gaps, turnover = np.abs(uptake + weights @ rates @ problem.yields), weights @ np.abs(rates) @ np.abs(problem.yields)
     shares = {"mass": gaps[:count].sum() / turnover[:count].sum()}
     elements = problem.network.gas.elements(problem.species)
-    if elements and all(np.allclose(problem.yields[:, :count] @ atoms, 0) for atoms in elements.values()):
+    surface = problem.network.surface
+    lost = surface.deposits if surface else [problem.yields[:, :count] @ atoms for atoms in elements.values()]
+    if elements and np.allclose(lost, 0):
         reacting = [atoms for atoms in elements.values() if atoms @ turnover[:count] > 0]
         shares["elements"] = max(abs(atoms @ uptake[:count]) / (atoms @ turnover[:count]) for atoms in reacting)
     if problem.heated and turnover[-1]:

@@ -26,6 +26,8 @@ class Problem:
         materials = catalyst._materials()
         with at_key("kinetics"):
             self.network = network = kinetics._network(conditions._species())
+        if network.in_gas:
+            raise InputError("inside a pellet only the surface reacts. Set this to false.", "kinetics.gas_reactions")
         self.temperature = conditions.temperature or ROOM_TEMPERATURE
         self.heated = catalyst.conductivity is not None
         self.constant_transport = catalyst.flux == "fick"

@@ -1,0 +1,117 @@
+"""Elementary surface and gas kinetics from a Cantera or Chemkin mechanism."""
+
+from collections.abc import Sequence
+from functools import cached_property
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any, Literal
+
+import numpy as np
+from pydantic import AfterValidator, BeforeValidator, Field
+
+from thiele.arrays import Floats
+from thiele.chemistry.gas import Gas
+from thiele.chemistry.kinetics.base import Kinetics
+from thiele.chemistry.mechanisms.coverages import SteadyCoverages
+from thiele.chemistry.mechanisms.homogeneous import GasReactions
+from thiele.chemistry.mechanisms.surface import Surface
+from thiele.chemistry.network import Network
+from thiele.chemistry.species import find_species
+from thiele.errors import InputError, suggest
+from thiele.inputs.files import ExistingFile
+from thiele.inputs.spec import NotNegative
+
+if TYPE_CHECKING:
+    from thiele.chemistry.mechanisms.loading import Loaded
+
+_CHEMKIN_FILES = ("surface_file", "thermo_file", "transport_file")
+
+
+def _found(name: str) -> str:
+    """A user's own file by its full path, and a built-in one by its name."""
+    from thiele.chemistry.mechanisms.loading import find_mechanism, is_built_in
+
+    path = find_mechanism(name)
+    return name if is_built_in(path) else str(path)
+
+
+class Mechanism(Kinetics):
+    """Elementary steps on a surface, per area of catalyst, and perhaps in the gas."""
+
+    type: Literal["mechanism"] = "mechanism"
+    file: Annotated[str, BeforeValidator(str), AfterValidator(_found)] = Field(
+        description="a Cantera YAML file, a Chemkin gas mechanism, or a built-in name such as 'rh-no-co'"
+    )
+    surface: str | None = Field(None, description="the surface phase's name, if there are several")
+    gas_reactions: bool = Field(False, description="whether the gas reacts too")
+    initial_coverage: dict[str, NotNegative] | None = Field(None, description="at start-up; the file's if left out")
+    surface_file: ExistingFile | None = Field(None, description="a Chemkin surface mechanism")
+    thermo_file: ExistingFile | None = Field(None, description="Chemkin thermodynamic data")
+    transport_file: ExistingFile | None = Field(None, description="Chemkin transport data")
+
+    @cached_property
+    def _loaded(self) -> "Loaded":
+        from thiele.chemistry.mechanisms.loading import YAML, find_mechanism, load
+
+        path = find_mechanism(self.file)
+        companions = {key: getattr(self, key) for key in _CHEMKIN_FILES if getattr(self, key)}
+        if companions and path.suffix.lower() in YAML:
+            raise InputError("this goes with a Chemkin file, not with YAML. Leave it out.", next(iter(companions)))
+        return load(path, self.surface, companions)
+
+    def __getstate__(self) -> dict[str, Any]:
+        state = super().__getstate__()
+        return state | {"__dict__": {key: value for key, value in vars(self).items() if key != "_loaded"}}  # type: ignore[operator]
+
+    def _knows(self, species: str) -> bool:
+        return species in self._loaded.gas.species_names
+
+    def _initial(self) -> Floats:
+        names = self._loaded.surface.species_names
+        if self.initial_coverage is None:
+            return np.array(self._loaded.initial)
+        for name in self.initial_coverage:
+            if name not in names:
+                raise InputError(f"the surface has no species {name!r}. {suggest(name, names)}", "initial_coverage")
+        if abs((total := sum(self.initial_coverage.values())) - 1) > 0.01:
+            raise InputError(f"adds up to {total:.4g}, not 1. Empty sites, {names[0]}, count too.", "initial_coverage")
+        return np.array([self.initial_coverage.get(name, 0.0) / total for name in names])
+
+    def _network(self, feed: Sequence[str]) -> Network:
+        interface, phase, _, caveats = self._loaded
+        file = Path(self.file).name
+        for name in feed:
+            if not self._knows(name):
+                raise InputError(f"{file} has no gas species {name!r}. {suggest(name, phase.species_names)}", "file")
+        if not interface.n_reactions:
+            raise InputError(f"the surface {interface.name!r} of {file} has no reactions.", "file")
+        used = {name for each in interface.reactions() for name in (*each.reactants, *each.products, *each.orders)} | {
+            *feed
+        }
+        reacts = self.gas_reactions and phase.n_reactions > 0
+        elements = {symbol for name in used & set(phase.species_names) for symbol in phase.species(name).composition}
+        records = {
+            each.name: each
+            for each in phase.species()
+            if each.name in used or (reacts and set(each.composition) <= elements)
+        }
+        for name, record in records.items():
+            if record.transport is None and (known := find_species(name, {})) and known.transport:
+                record.transport = known.transport
+        surface = Surface(interface, phase, list(records), self._initial())
+        state = f"{phase.n_reactions} gas reactions" if reacts else "gas reactions off"
+        return Network(
+            gas=Gas(list(records), records),
+            names=surface.equations,
+            stoichiometry=surface.stoichiometry[:, : len(records)],
+            basis="area",
+            law=SteadyCoverages(surface),
+            heats=(None,) * len(surface.equations),
+            caveats=lambda *ranges: list(caveats),
+            surface=surface,
+            in_gas=GasReactions(phase, list(records)) if reacts else None,
+            loaded=(
+                f"Loaded {file}: surface {interface.name!r} with {interface.n_species} species, "
+                f"{interface.n_reactions} reactions and {surface.site_density:.4g} mol/m² of sites; "
+                f"{len(records)} of {phase.n_species} gas species in use; {state}.",
+            ),
+        )

@@ -1,0 +1,122 @@
+"""Find a mechanism, convert it from Chemkin if need be, and load it with Cantera."""
+
+import contextlib
+import io
+import logging
+import re
+import tempfile
+import warnings
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import cantera
+
+from thiele.chemistry.species import cantera_message
+from thiele.errors import InputError, suggest
+from thiele.inputs.files import decode, locate, read_bytes
+
+_FOLDERS = Path(__file__).parent, Path(cantera.__file__).parent / "data"
+_MAX_MEGABYTES = 50
+YAML = (".yaml", ".yml")
+
+
+class Loaded(NamedTuple):
+    surface: Any  # Cantera's Interface
+    gas: Any
+    initial: list[float]  # the file's coverages
+    caveats: list[str]
+
+
+def is_built_in(path: Path) -> bool:
+    return any(path.is_relative_to(folder) for folder in _FOLDERS)
+
+
+def find_mechanism(name: str) -> Path:
+    """The user's own file, or else one that ships with Thiele or with Cantera."""
+    try:
+        return locate(Path(name))
+    except InputError as error:
+        for folder in _FOLDERS:
+            for path in folder.rglob("*.yaml"):
+                if name in (path.name, path.stem):
+                    return path
+        raise InputError(f"{error.problem} Built in are rh-no-co, and Cantera's such as ptcombust.yaml.") from None
+
+
+def load(file: Path, surface: str | None, companions: dict[str, Path]) -> Loaded:
+    """`companions` are a Chemkin mechanism's other files, under the names that Cantera's converter uses."""
+    with tempfile.TemporaryDirectory() as scratch:
+        caveats: list[str] = []
+        source = file if file.suffix.lower() in YAML else _converted(file, companions, Path(scratch), caveats)
+        phases = _read_yaml(source, file.name).get("phases")
+        tables = [phase for phase in phases if isinstance(phase, dict)] if isinstance(phases, list) else []
+        surfaces = {str(phase.get("name")): phase for phase in tables if "surface" in str(phase.get("thermo")).lower()}
+        if not surfaces:
+            raise InputError(f"{file.name} has no surface phase. With Chemkin files, give surface_file too.", "file")
+        if surface not in surfaces and (surface or len(surfaces) > 1):
+            problem = f"has no surface {surface!r}" if surface else "has several surfaces"
+            raise InputError(f"{file.name} {problem}. {suggest(surface or '', surfaces)}", "surface")
+        name = surface or next(iter(surfaces))
+        try:
+            with warnings.catch_warnings(action="ignore"):  # about fits that are a little discontinuous
+                # Older files don't list the phases that a surface borders.
+                gases = [each["name"] for each in tables if each.get("thermo") == "ideal-gas"]
+                listed = "adjacent-phases" in surfaces[name]
+                adjacent = [] if listed else [cantera.Solution(source, each) for each in gases[:1]]
+                interface = cantera.Interface(source, name, adjacent)
+        except (cantera.CanteraError, KeyError, TypeError) as error:
+            raise InputError(f"Cantera cannot load {file.name}:\n{cantera_message(error)}", "file") from None
+    gases = [phase for phase in interface.adjacent.values() if phase.thermo_model == "ideal-gas"]
+    if len(gases) != 1:
+        raise InputError(f"the surface {name!r} of {file.name} must border exactly one ideal gas.", "surface")
+    return Loaded(interface, gases[0], interface.coverages.tolist(), caveats)
+
+
+def _read_yaml(path: Path, name: str, depth: int = 0) -> dict[str, Any]:
+    from ruamel.yaml import YAML as Parser
+    from ruamel.yaml import YAMLError
+
+    text = decode(read_bytes(path, _MAX_MEGABYTES))
+    try:
+        tree = Parser(typ="base").load(text)
+    except (YAMLError, RecursionError) as error:
+        raise InputError(f"{name} is not valid YAML: {error}", "file") from None
+    if not isinstance(tree, dict):
+        raise InputError(f"{name} is not a Cantera mechanism: it has no `phases`.", "file")
+    if "extensions" in tree:
+        raise InputError(f"{name} asks Cantera to import Python code, so it is refused. Remove `extensions`.", "file")
+    for other in set(re.findall(r"([^'\"]+)/[^'\"/]+['\"]", repr(tree.get("phases")))) if depth < 4 else ():
+        with contextlib.suppress(OSError):
+            if (path.parent / other).is_file() and not is_built_in(path):
+                _read_yaml(path.parent / other, other, depth + 1)
+    return tree
+
+
+def _converted(file: Path, companions: dict[str, Path], folder: Path, caveats: list[str]) -> Path:
+    from cantera import ck2yaml
+
+    copies = {}
+    for role, path in {"input_file": file, **companions}.items():
+        (folder / role).mkdir()
+        copies[role] = folder / role / path.name
+        copies[role].write_text(decode(read_bytes(path, _MAX_MEGABYTES)), encoding="utf-8")
+    target, logger = folder / "converted.yaml", logging.getLogger("cantera.ck2yaml")
+    complaints = []
+    for permissive in (False, True):
+        log, usual = io.StringIO(), (logger.handlers, logger.propagate)
+        logger.handlers, logger.propagate = [logging.StreamHandler(log)], False
+        try:
+            with contextlib.redirect_stdout(log):
+                ck2yaml.convert(
+                    **{role: str(path) for role, path in copies.items()}, out_name=target, permissive=permissive
+                )
+        except (Exception, SystemExit) as error:  # the converter raises whatever its parsing ran into
+            complaints.append(
+                re.sub(rf"{re.escape(str(folder))}.\w+.|\*{{5,}}\n", "", f"{log.getvalue()}{error}").strip()
+            )
+        else:
+            caveats += [f"{file.name} converts only in Cantera's permissive mode: {said[:400]}" for said in complaints]
+            return target
+        finally:
+            logger.handlers, logger.propagate = usual
+    raise InputError(f"Cantera cannot convert {file.name} from Chemkin format:\n{complaints[-1][:1500]}", "file")

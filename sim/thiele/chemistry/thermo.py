@@ -1,0 +1,41 @@
+"""Species' standard-state thermodynamics, at many temperatures at once."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from thiele.arrays import Floats
+from thiele.chemistry import GAS_CONSTANT
+
+
+class Thermo:
+    """Temperatures are [point], and results [point, species]."""
+
+    def __init__(self, records: Sequence[Any]) -> None:
+        self._models = [record.thermo for record in records]
+        # Nearly all data are NASA's two polynomials. Cantera is asked for the rest, a point at a time.
+        self._others = [i for i, model in enumerate(self._models) if type(model).__name__ != "NasaPoly2"]
+        fits = np.array([np.zeros(15) if i in self._others else model.coeffs for i, model in enumerate(self._models)])
+        self._middle, self._high, self._low = fits[:, 0], fits[:, 1:8].T, fits[:, 8:].T
+
+    def _evaluate(self, temperature: Floats, terms: Floats, name: str) -> Floats:
+        values = GAS_CONSTANT * np.where(temperature[:, None] > self._middle, terms @ self._high, terms @ self._low)
+        for index in self._others:
+            values[:, index] = [getattr(self._models[index], name)(each) / 1e3 for each in temperature]
+        return values
+
+    def heat_capacities(self, temperature: Floats) -> Floats:
+        """J/(mol K)."""
+        return self._evaluate(temperature, temperature[:, None] ** np.arange(7) * [1, 1, 1, 1, 1, 0, 0], "cp")
+
+    def enthalpies(self, temperature: Floats) -> Floats:
+        """J/mol."""
+        terms = temperature[:, None] ** np.array([1, 2, 3, 4, 5, 0, 0]) * [1, 1 / 2, 1 / 3, 1 / 4, 1 / 5, 1, 0]
+        return self._evaluate(temperature, terms, "h")
+
+    def entropies(self, temperature: Floats) -> Floats:
+        """J/(mol K), at each species' reference pressure."""
+        terms = temperature[:, None] ** np.array([0, 1, 2, 3, 4, 0, 0]) * [0, 1, 1 / 2, 1 / 3, 1 / 4, 0, 1]
+        terms[:, 0] = np.log(temperature)
+        return self._evaluate(temperature, terms, "s")

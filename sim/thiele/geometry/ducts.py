@@ -1,0 +1,124 @@
+"""Straight channels."""
+
+import math
+from abc import abstractmethod
+from itertools import pairwise
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import BeforeValidator, Field, model_validator
+
+from thiele.errors import InputError
+from thiele.geometry.curves import Arc, Curve, Parallel
+from thiele.geometry.files.conversion import convert
+from thiele.geometry.files.gmsh_reader import labelled
+from thiele.geometry.gmsh_session import gmsh_model
+from thiele.geometry.grading import Grading
+from thiele.geometry.mesh import Mesh
+from thiele.geometry.shapes import SHAPES
+from thiele.geometry.shapes.honeycomb import HoneycombCell
+from thiele.inputs.spec import In, Length, Spec, by_name, choose
+
+_CELL_SIZE, _CELL_TURN = 0.12, 0.25  # on the coarsest mesh: of the hydraulic diameter, and radians of wall
+_CELLS: dict[str, Any] = {name: kind for name, kind in SHAPES.items() if issubclass(kind, HoneycombCell)}
+
+
+class Duct(Spec):
+    shape: str
+    length: Length = Field(description="the whole length, any inert stretch included")
+    inert_length: Annotated[float, In("m", "not negative")] = Field(0.0, description="bare wall before the catalyst")
+
+    @model_validator(mode="after")
+    def _has_catalyst(self) -> Self:
+        if self.inert_length >= self.length * (1 - 1e-6):
+            raise InputError("must be less than the length, which includes it.", "inert_length")
+        return self
+
+    @property
+    @abstractmethod
+    def hydraulic_diameter(self) -> float:
+        """Four times the open area over the wetted perimeter, m."""
+
+
+class Plates(Duct):
+    """Two parallel plates, both catalytic. Flows are per metre of their width."""
+
+    shape: Literal["plates"] = "plates"
+    gap: Length = Field(description="the open distance between the plates")
+
+    @property
+    def hydraulic_diameter(self) -> float:
+        return 2 * self.gap
+
+
+class Tube(Duct):
+    """A round tube."""
+
+    shape: Literal["tube"] = "tube"
+    diameter: Length = Field(description="the open diameter")
+
+    @property
+    def hydraulic_diameter(self) -> float:
+        return self.diameter
+
+
+class Monolith(Duct):
+    """One channel of a honeycomb, solved along its length alone."""
+
+    shape: Literal["monolith"] = "monolith"
+    cell: Annotated[HoneycombCell, BeforeValidator(lambda table: choose(table, "shape", _CELLS, HoneycombCell))] = (
+        Field(description="the honeycomb cell, as a table with its own shape")
+    )
+
+    @property
+    def hydraulic_diameter(self) -> float:
+        return 4 * self.cell.channel_area / self.cell.surface_area
+
+    def _open_section(self, refinements: int) -> Mesh:
+        """Curved triangles in the part of the channel that symmetry leaves. Its wall is the exposed surface."""
+        size = self.hydraulic_diameter
+        walls = [
+            patch.front for patch in self.cell._patches(Grading()) if patch.exposed and patch.front.length > 1e-7 * size
+        ]
+        options = {"Mesh.MeshSizeMax": _CELL_SIZE, "Mesh.MeshSizeFromCurvature": 0, "Mesh.Smoothing": 1}
+        with gmsh_model(options) as gmsh:
+            _outline(gmsh, walls, size)
+            gmsh.model.mesh.generate(2)
+            for _ in range(refinements):
+                gmsh.model.mesh.refine()
+            gmsh.model.mesh.setOrder(2)
+            return convert(labelled(gmsh), size, (), ["wall"], ())
+
+
+def _outline(gmsh: Any, walls: list[Curve], size: float) -> None:
+    """The wall runs anticlockwise, and lines of symmetry close it."""
+    geo = gmsh.model.geo
+    chain = [next(one for one in walls if all(abs(one.start - other.end) > 1e-6 * size for other in walls))]
+    while len(chain) < len(walls):
+        chain.append(
+            min((wall for wall in walls if wall not in chain), key=lambda wall: abs(wall.start - chain[-1].end))
+        )
+
+    def point(place: complex) -> int:
+        return geo.addPoint(place.real / size, place.imag / size, 0)
+
+    ends, curves = [point(chain[0].start)], []
+    for wall in chain:
+        ends.append(point(wall.end))
+        if isinstance(wall, Arc):
+            curves.append(geo.addCircleArc(ends[-2], point(wall.centre), ends[-1]))
+        elif isinstance(wall, Parallel):
+            curves.append(geo.addSpline([ends[-2], *map(point, wall.sample(200)[1:-1]), ends[-1]]))
+        else:
+            curves.append(geo.addLine(*ends[-2:]))
+        steps = max(wall.length / size / _CELL_SIZE, wall.turn / _CELL_TURN)
+        geo.mesh.setTransfiniteCurve(curves[-1], math.ceil(steps) + 1)
+    on_one_mirror = abs(chain[0].start.real) + abs(chain[-1].end.real) < 1e-5 * size
+    back = [ends[-1], ends[0]] if on_one_mirror else [ends[-1], point(0), ends[0]]
+    mirrors = [geo.addLine(*pair) for pair in pairwise(back)]
+    surface = geo.addPlaneSurface([geo.addCurveLoop([*curves, *mirrors])])
+    geo.synchronize()
+    gmsh.model.addPhysicalGroup(1, curves, name="wall")
+    gmsh.model.addPhysicalGroup(2, [surface])
+
+
+DUCTS: dict[str, type[Duct]] = by_name("shape", Plates, Tube, Monolith)

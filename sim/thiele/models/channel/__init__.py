@@ -1,0 +1,1 @@
+"""Steady laminar reacting flow in a catalytic channel."""

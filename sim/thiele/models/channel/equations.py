@@ -1,0 +1,306 @@
+"""Flow, species, heat and coverages of a channel as one system for Newton's method."""
+
+from functools import cached_property, partial
+from typing import Any, NamedTuple
+
+import numpy as np
+from scipy import sparse
+from scipy.sparse.linalg import LinearOperator, gmres
+
+from thiele.arrays import Floats, Sparse
+from thiele.errors import ConvergenceError
+from thiele.models.channel.flow import Flow
+from thiele.models.channel.grid import Grid
+from thiele.models.channel.problem import Problem
+from thiele.models.channel.sources import AtSites, at_sites, in_gas, in_gas_slopes
+from thiele.models.channel.transport import Transport, transport
+from thiele.numerics.block_lines import block_lines
+from thiele.numerics.linear import Solve, direct, sparse_lu
+from thiele.numerics.newton import Evaluation
+
+_CLOSURE = 1e-9  # of each field's flow
+_ROUNDING = 20 * np.finfo(float).eps
+_DEEPEST_CUT = 0.02  # of a coverage or a mass fraction in one step
+_WIDEST_SWING = 0.15  # of a temperature in one step
+_COLDEST, _HOTTEST = 50.0, 6000.0  # K
+
+
+class State(NamedTuple):
+    fields: Floats  # [node, field]
+    coverages: Floats  # [site, species]
+    stream: Floats  # [x face after the inlet, inner y face], as a share of the inflow
+    deposits: Floats  # [site], kg/(m² s) that leave the gas for good; empty if no reaction takes any
+
+
+class Snapshot(NamedTuple):
+    """All that follows from a state."""
+
+    state: State
+    sites: AtSites
+    stream: Floats  # at every corner, kg/s
+    flows: Floats  # along every link, kg/s
+    transport: Transport
+
+
+class ChannelEquations:
+    """The unknowns are each column's scaled fields and coverages in turn, then the stream function.
+
+    Last come any deposits. Taken straight from the rates of an unconverged state, they could suck the channel empty.
+    """
+
+    def __init__(self, problem: Problem, grid: Grid, second_order: bool) -> None:
+        self.problem, self.grid, self.flow = problem, grid, Flow(grid, second_order)
+        self.inflow = problem.density * problem.inflow.velocity * grid.areas.sum()
+        columns, count, kinds = len(grid.x), len(problem.scale), len(problem.initial_coverage)
+        per_column = grid.nodes.shape[1] * count
+        # An inert column keeps idle places for coverages, so that all columns are equally long.
+        places = np.arange(columns * (per_column + grid.sites.shape[1] * kinds)).reshape(columns, -1)
+        self._scalars = places.size
+        self._at_fields = places[:, :per_column].reshape(grid.size, count)
+        self._at_coverages = places[grid.catalytic, per_column:].reshape(grid.sites.size, kinds)
+        self._sites = grid.sites.ravel()
+        self._at_sites = np.hstack([self._at_fields[self._sites], self._at_coverages])
+        self._streams = slice(self._scalars, self._scalars + columns * (grid.wall - 1))
+        self._deposits = slice(self._streams.stop, self._streams.stop + grid.sites.size * bool(problem.deposits.any()))
+        self._deposit_scale = self.inflow / grid.wall_areas.sum()
+        self.size = self._deposits.stop
+
+        wall, feed = problem.wall, problem.inlet[None]
+        self._wall_temperatures = self._at_fields[grid.nodes[:, grid.wall], -1]
+        self._holds_temperature = not wall.adiabatic and wall.heat_transfer_coefficient is None
+        self._cooling = (wall.heat_transfer_coefficient or 0.0) * grid.wall_areas
+        heat_capacity = (problem.thermo.heat_capacities(feed[:, -1])[0] / problem.masses) @ problem.feed
+        self._column_scale = np.ones(self._scalars)
+        self._column_scale[self._at_fields] = problem.scale
+        self._row_scale = np.ones(self._scalars)
+        self._row_scale[self._at_fields] = 1 / (
+            self.inflow * problem.scale * np.append(np.ones(count - 1), heat_capacity)
+        )
+        # These rows are constraints: idle places, a set wall temperature, and the site balance.
+        self._balanced = np.zeros(self._scalars, dtype=bool)
+        self._balanced[self._at_fields] = self._balanced[self._at_coverages[:, 1:]] = True
+        self._balanced[self._wall_temperatures] = not self._holds_temperature
+        # The wall's node gets some room too, or the first steps would have to jump to its steady state.
+        volumes = grid.volumes.reshape(grid.nodes.shape).copy()
+        volumes[:, grid.wall] = 0.1 * volumes[:, grid.wall - 1]
+        self._capacities = np.zeros(self.size)
+        self._capacities[self._at_fields] = volumes.reshape(-1, 1) * problem.density / self.inflow
+        self._capacities[self._at_coverages] = 1.0
+        self._capacities[self._deposits] = problem.duct.length / problem.inflow.velocity
+        self._capacities[: self._scalars] *= self._balanced
+
+    @cached_property
+    def _inlet_shares(self) -> Floats:
+        grid = self.grid
+        if self.problem.inflow.profile == "uniform" or grid.plug:
+            return np.append(0, np.cumsum(grid.areas)) / grid.areas.sum()
+        y = grid.y_faces / grid.y_faces[-1]
+        return y**2 * (2 - y**2) if grid.radial else y * (3 - y**2) / 2
+
+    def pack(self, state: State) -> Floats:
+        vector = np.zeros(self.size)
+        vector[self._at_fields], vector[self._at_coverages] = state.fields / self.problem.scale, state.coverages
+        vector[self._streams], vector[self._deposits] = state.stream.ravel(), state.deposits / self._deposit_scale
+        if self._holds_temperature:
+            vector[self._wall_temperatures] = self.problem.outside / self.problem.scale[-1]
+        return vector
+
+    def unpack(self, vector: Floats) -> State:
+        fields, stream = (
+            vector[self._at_fields] * self.problem.scale,
+            vector[self._streams].reshape(len(self.grid.x), -1),
+        )
+        return State(fields, vector[self._at_coverages], stream, vector[self._deposits] * self._deposit_scale)
+
+    def start(self) -> Floats:
+        """A channel full of the feed, with the initial coverage."""
+        grid, problem = self.grid, self.problem
+        coverages, stream = np.tile(problem.initial_coverage, (grid.sites.size, 1)), self._inlet_shares[1:-1]
+        fields, deposits = np.tile(problem.inlet, (grid.size, 1)), np.zeros(self.size)[self._deposits]
+        return self.pack(State(fields, coverages, np.tile(stream, (len(grid.x), 1)), deposits))
+
+    def snapshot(self, vector: Floats) -> Snapshot:
+        state = self.unpack(vector)
+        return self._moving(state, at_sites(self.problem, state.fields[self._sites], state.coverages))
+
+    def _moving(self, state: State, sites: AtSites) -> Snapshot:
+        grid = self.grid
+        lost = np.zeros(grid.nodes.shape)
+        if state.deposits.size:
+            lost.ravel()[self._sites] = state.deposits * grid.site_areas
+        outward = np.cumsum(lost[:, :0:-1], axis=1)[:, ::-1]  # the Stefan flow through the wall and the coat
+        stream = np.zeros((len(grid.x) + 1, grid.wall + 1))
+        stream[0], stream[1:, 1:-1] = self.inflow * self._inlet_shares, self.inflow * state.stream
+        stream[1:, -1] = self.inflow - np.cumsum(outward[:, 0])
+        outward[:, : grid.wall] = -np.diff(stream[:, 1:], axis=0)
+        flows = np.append(np.diff(stream, axis=1), outward)
+        return Snapshot(state, sites, stream, flows, transport(self.problem, grid, state.fields, flows))
+
+    def _without_reactions(self, vector: Floats, now: Snapshot) -> Floats:
+        """The residual's smooth part, in which a constraint's row is whole."""
+        problem, fields = self.problem, now.state.fields
+        residual = vector[: self._scalars].copy()
+        residual[self._at_fields], residual[self._at_coverages] = now.transport.outflow, 0.0
+        excess = fields[self.grid.nodes[:, self.grid.wall], -1] - problem.outside
+        residual[self._wall_temperatures] += self._cooling * excess
+        residual *= self._row_scale
+        if self._holds_temperature:
+            residual[self._wall_temperatures] = excess / problem.scale[-1]
+        residual[self._at_coverages[:, :1]] = now.state.coverages.sum(axis=1, keepdims=True) - 1
+        circulation: Any = [] if self.grid.plug else self.flow.circulation(now.stream, now.transport.fluid).ravel()
+        return np.concatenate([residual, circulation, vector[self._deposits]])
+
+    def evaluate(self, vector: Floats) -> Evaluation:
+        problem, grid = self.problem, self.grid
+        temperatures = vector[self._at_fields[:, -1]] * problem.scale[-1]
+        if not (np.isfinite(vector).all() and temperatures.min() > _COLDEST and temperatures.max() < _HOTTEST):
+            return Evaluation(vector * np.nan, np.nan, partial(self._factor, vector, None, vector))
+        with np.errstate(all="ignore"):
+            now = self.snapshot(vector)
+            smooth = self._without_reactions(vector, now)
+            made, gross = np.zeros((2, self._scalars))
+            made[self._at_sites] = now.sites.made * self._site_weights
+            sizes = np.abs(vector[self._at_sites]) * self._column_scale[self._at_sites]
+            gross[self._at_sites] = (np.abs(now.sites.slopes) @ sizes[:, :, None])[:, :, 0] * self._site_weights
+            if problem.network.in_gas:
+                if (problem.concentrations(now.state.fields) @ problem.masses).min() <= 0:
+                    return Evaluation(vector * np.nan, np.nan, partial(self._factor, vector, None, vector))
+                nodes = grid.gas_nodes
+                made[self._at_fields[nodes]] += grid.volumes[nodes, None] * in_gas(problem, now.state.fields[nodes])
+            residual = smooth.copy()
+            residual[: self._scalars] -= made * self._row_scale * self._balanced
+            if now.state.deposits.size:
+                residual[self._deposits] -= now.sites.rates @ problem.deposits / self._deposit_scale
+            # Diffusion across thin cells, too, is a small difference of large terms.
+            gross[self._at_fields] += self._exchange @ now.transport.conductances * np.abs(now.state.fields)
+            rounding = _ROUNDING * gross * self._row_scale
+            of_fields = np.abs(residual[self._at_fields]).sum(axis=0) / (
+                _CLOSURE + rounding[self._at_fields].sum(axis=0)
+            )
+            of_coverages = np.abs(residual[self._at_coverages]) / (1e-7 + 1e3 * rounding[self._at_coverages])
+            imbalance = np.max([of_fields.max(), of_coverages.max(initial=0.0), 0 * residual.sum()])
+        return Evaluation(residual, float(imbalance), partial(self._factor, vector, now, smooth))
+
+    @cached_property
+    def _exchange(self) -> Sparse:
+        return abs(self.grid.divergence) @ sparse.diags_array(abs(self.grid.gradient).sum(axis=1))
+
+    @cached_property
+    def _site_weights(self) -> Floats:
+        weights = np.ones(self._at_sites.shape)
+        weights[:, : len(self.problem.scale)] = self.grid.site_areas[:, None]
+        return weights
+
+    def _scaled(self, parts: list[Any]) -> Sparse:
+        """A matrix of the balances' slopes, from rows, columns and values in SI."""
+        rows, columns, values = (
+            np.concatenate([np.broadcast_to(part[index], part[2].shape).ravel() for part in parts])
+            for index in range(3)
+        )
+        values = values * (self._row_scale * self._balanced)[rows] * self._column_scale[columns]
+        return sparse.csr_array((values, (rows, columns)), shape=(self._scalars,) * 2)
+
+    def _reaction_slopes(self, now: Snapshot) -> Sparse:
+        grid, sites = self.grid, self._at_sites
+        parts: list[Any] = [(sites[:, :, None], sites[:, None], -now.sites.slopes * self._site_weights[:, :, None])]
+        if self.problem.network.in_gas:
+            nodes = self._at_fields[grid.gas_nodes]
+            slopes = in_gas_slopes(self.problem, now.state.fields[grid.gas_nodes])
+            parts.append((nodes[:, :, None], nodes[:, None], -slopes * grid.volumes[grid.gas_nodes, None, None]))
+        return self._scaled(parts)
+
+    def _transport_slopes(self, now: Snapshot) -> Sparse:
+        """With the flow and the properties frozen, and each species on its own."""
+        rows, columns, of_flow, of_conductance = self.grid.stencil
+        values = of_conductance @ now.transport.conductances
+        values[:, :-1] += (of_flow @ now.flows)[:, None]
+        heat_flows = now.flows * now.transport.heat_capacity
+        values[:, -1] += of_flow @ heat_flows
+        temperatures, walls = self._at_fields[:, -1], self._wall_temperatures
+        return self._constraints + self._scaled(
+            [
+                (self._at_fields[rows], self._at_fields[columns], values),
+                (temperatures, temperatures, -(self.grid.divergence @ heat_flows)),
+                (walls, walls, self._cooling),
+            ]
+        )
+
+    @cached_property
+    def _constraints(self) -> Sparse:
+        kinds = self._at_coverages.shape[1]
+        places = np.repeat(self._at_coverages[:, :1], max(0, kinds - 1)), self._at_coverages[:, 1:].ravel()
+        others = sparse.csr_array((np.ones(len(places[0])), places), shape=(self._scalars,) * 2)
+        return others + sparse.diags_array(1.0 * ~self._balanced)
+
+    def _factor(self, vector: Floats, now: Snapshot | None, smooth: Floats, rate: float) -> Solve:
+        """Steps in pseudo-time need only a near Jacobian. A steady step is made exact by GMRES around that."""
+        if now is None:
+            raise ConvergenceError("the temperature or the density left its physical range")
+        count = self._scalars
+        with np.errstate(all="ignore"):
+            reactions = self._reaction_slopes(now)
+            matrix = reactions + self._transport_slopes(now) + sparse.diags_array(rate * self._capacities[:count])
+        if not np.isfinite(matrix.data).all():
+            raise ConvergenceError("the equations' derivatives are not finite")
+        weights = 1 / (abs(matrix).sum(axis=1) + 1e-300)
+        matrix = sparse.diags_array(weights) @ matrix
+        scalars = block_lines(matrix, len(self.grid.x)) if self.problem.network.in_gas else sparse_lu(matrix)
+        flow = direct(np.copy) if self.grid.plug else self._flow_solver(now, fresh=not rate)
+
+        def depositing(change: Floats) -> Floats:
+            at_sites = (change[:count] * self._column_scale)[self._at_sites]
+            return (now.sites.deposit_slopes * at_sites).sum(axis=1)[: now.state.deposits.size] / self._deposit_scale
+
+        def nearly(right: Floats) -> Floats:
+            change = scalars(weights * right[:count])
+            deposits = (right[self._deposits] + depositing(change)) / (1 + rate * self._capacities[self._deposits])
+            return np.concatenate([change, flow(right[self._streams]), deposits])
+
+        def product(change: Floats) -> Floats:
+            size = 1e-7 / (np.abs(change[self._at_fields]).max() + np.abs(change[count:]).max(initial=0.0) + 1e-30)
+            moved = vector + size * change
+            result = (self._without_reactions(moved, self._moving(self.unpack(moved), now.sites)) - smooth) / size
+            result[:count] += reactions @ change[:count]
+            result[self._deposits] -= depositing(change)
+            return nearly(result + rate * self.capacity(change))
+
+        def exactly(right: Floats, reduction: float = 1e-3) -> Floats:
+            first = nearly(right)
+            if (rate and not now.state.deposits.size) or reduction >= 0.1 or not np.isfinite(first).all():
+                return first
+            with np.errstate(all="ignore"):
+                return gmres(
+                    LinearOperator((self.size,) * 2, product, dtype=float), first, rtol=reduction, restart=25, maxiter=1
+                )[0]
+
+        return exactly
+
+    _last_flow_solver: Solve | None = None
+
+    def _flow_solver(self, now: Snapshot, fresh: bool) -> Solve:
+        """The flow changes little from one step to the next, so its factors are kept unless it has."""
+        viscosity = now.transport.fluid.viscosity
+        if (
+            fresh
+            or not self._last_flow_solver
+            or np.abs(viscosity / self._last_viscosity - 1).max() > 0.03
+            or (np.abs(now.stream - self._last_stream).max() > 0.01 * self.inflow)
+        ):
+            self._last_viscosity: Floats = viscosity
+            self._last_stream: Floats = now.stream
+            self._last_flow_solver = sparse_lu(self.inflow * self.flow.jacobian(now.stream, now.transport.fluid))
+        return self._last_flow_solver
+
+    def advance(self, vector: Floats, step: Floats) -> Floats:
+        temperatures, species = self._at_fields[:, -1], self._at_fields[:, :-1]
+        moved = vector + step / max(1.0, np.abs(step[temperatures] / vector[temperatures]).max() / _WIDEST_SWING)
+        # A trace may pass zero, because second-order convection undershoots a little behind a front.
+        amounts = vector[species]
+        moved[species] = np.maximum(moved[species], np.where(amounts > 1e-6, _DEEPEST_CUT * amounts, amounts - 0.01))
+        moved[species] = np.minimum(moved[species], 1 / self.problem.scale[:-1])
+        coverages = np.clip(moved[self._at_coverages], _DEEPEST_CUT * vector[self._at_coverages], 1.0)
+        moved[self._at_coverages] = coverages / coverages.sum(axis=1, keepdims=True)
+        return moved
+
+    def capacity(self, change: Floats) -> Floats:
+        return self._capacities * change

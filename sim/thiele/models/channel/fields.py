@@ -1,0 +1,105 @@
+"""A channel's fields, its profiles, and how they are shown."""
+
+from typing import Any
+
+import numpy as np
+
+from thiele.arrays import Floats
+from thiele.geometry.elements import element
+from thiele.geometry.mesh import Mesh
+from thiele.models.channel.equations import ChannelEquations, Snapshot
+from thiele.models.channel.measures import along_wall, bulk_temperatures, carried_flows, pressures
+from thiele.models.channel.problem import Problem
+from thiele.output.datasets import unstructured
+from thiele.output.display import Chart, View
+from thiele.output.result import Table
+
+_MOST_LINES = 7
+
+
+def dataset(equations: ChannelEquations, now: Snapshot) -> Any:
+    """The plane through the axis, with the values at the nodes; the axis and both ends take their nearest's."""
+    grid, problem = equations.grid, equations.problem
+    values = now.state.fields
+    named = dict(zip((f"Y_{name}" for name in problem.gas.names), problem.mass_fractions(values).T, strict=True))
+    named = {
+        name: column.reshape(grid.nodes.shape) for name, column in (named | {"temperature": values[:, -1]}).items()
+    }
+    beyond = ((0, 0), (0, len(grid.across) - grid.wall))
+    named["pressure"] = np.pad(pressures(equations, now), beyond, "edge")
+    fluid = now.transport.fluid
+    u = np.diff(now.stream[1:] + now.stream[:-1], axis=1) / 2 / grid.areas / fluid.density[:, :-1]
+    v = 0 * u if grid.plug else equations.flow.velocities(now.stream, fluid)[1]
+    named["speed"], sideways = np.pad(u, beyond), np.pad(v if grid.plug else (v[:, 1:] + v[:, :-1]) / 2, beyond)
+
+    x = np.concatenate([[0.0], grid.x, grid.x_faces[-1:]])
+    y = np.concatenate([-grid.across[::-1], grid.across])
+
+    def whole(half: Floats, sign: float = 1.0) -> Floats:
+        return np.pad(np.hstack([sign * half[:, ::-1], half]), ((1, 1), (0, 0)), "edge").ravel()
+
+    fields = {name: whole(half) for name, half in named.items()}
+    fields["velocity"] = np.column_stack([fields["speed"], whole(sideways, -1.0), 0 * fields["speed"]])
+    fields["speed"] = np.linalg.norm(fields["velocity"], axis=1)
+    points = np.stack(np.meshgrid(x, y, indexing="ij"), axis=-1).reshape(-1, 2)
+    corner = np.arange(len(points)).reshape(len(x), len(y))[:-1, :-1][:, np.diff(y) > 0].reshape(-1, 1)
+    cells = corner + np.array([0, 1, len(y), len(y) + 1])
+    in_coat = np.abs(points[cells, 1].mean(axis=1)) > grid.y_faces[-1]
+    return unstructured(
+        Mesh(points, cells, element(False, 2, 1), in_coat.astype(int), np.zeros(cells.shape, bool)), fields
+    )
+
+
+def tables(equations: ChannelEquations, now: Snapshot) -> dict[str, Table]:
+    grid, problem = equations.grid, equations.problem
+    names, flows = problem.gas.names, carried_flows(equations, now)
+    profiles = {"x": grid.x_faces, "temperature": bulk_temperatures(equations, now)}
+    profiles |= {f"conversion_{names[k]}": 1 - flows[:, k] / flows[0, k] for k in problem.reported}
+    profiles |= {f"flow_{name}": column for name, column in zip(names, flows.T, strict=True)}
+    at_wall = now.state.fields[grid.nodes[grid.catalytic, grid.wall]]
+    wall = {"x": grid.x[grid.catalytic], "temperature": at_wall[:, -1]}
+    wall |= {f"Y_{name}": column for name, column in zip(names, problem.mass_fractions(at_wall).T, strict=True)}
+    wall |= {f"rate_{n}": column for n, column in enumerate(along_wall(equations, now.sites.rates).T)}
+    if surface := problem.network.surface:
+        coverages = along_wall(equations, now.state.coverages).T
+        wall |= {f"coverage_{name}": column for name, column in zip(surface.names, coverages, strict=True)}
+    if problem.curve:
+        wall["effectiveness"] = now.sites.effectiveness
+    return {"profiles": profiles, "wall": wall}
+
+
+def paths(problem: Problem, rates: Floats) -> Table:
+    """Net transfers between species that share an element other than the catalyst's own."""
+    network, surface = problem.network, problem.network.surface
+    names = [*problem.gas.names, *(surface.names if surface else ())]
+    records = surface.records if surface else problem.gas.solution.species()
+    in_gas = {symbol for record in records[: len(problem.masses)] for symbol in record.composition}
+    atoms = [set(record.composition) & in_gas for record in records]
+    transfers = np.zeros((len(names), len(names)))
+    for row, rate in zip(surface.stoichiometry if surface else network.stoichiometry, rates, strict=True):
+        for source in np.flatnonzero(row < 0):
+            for target in np.flatnonzero(row > 0):
+                transfers[source, target] += rate * bool(atoms[source] & atoms[target])
+    net = transfers - transfers.T
+    sources, targets = np.unravel_index(np.argsort(-net, axis=None)[: (net > 0).sum()], net.shape)
+    return {"from": [names[i] for i in sources], "to": [names[i] for i in targets], "rate": net[sources, targets]}
+
+
+def views(problem: Problem, converted: list[str]) -> list[View]:
+    shown = [View(field=f"Y_{name}", label=f"mass fraction of {name}") for name in converted[:3]]
+    return [*shown, View(field="temperature", label="temperature, K"), View(field="speed", label="speed, m/s")]
+
+
+def charts(problem: Problem, converted: list[str], coverages: dict[str, float], path_position: float) -> list[Chart]:
+    axis = {"x": "x", "x_label": "distance from the inlet, m"}
+    lines = {f"conversion_{name}": name for name in converted[:_MOST_LINES]}
+    shown = [Chart(title="Conversion along the channel", table="profiles", lines=lines, y_label="conversion", **axis)]
+    if coverages:
+        commonest = sorted(coverages, key=lambda name: -coverages[name])[:_MOST_LINES]
+        lines = {f"coverage_{name}": name for name in commonest}
+        shown.append(
+            Chart(title="Coverages along the wall", table="wall", lines=lines, y_label="coverage", log_y=True, **axis)
+        )
+    title = f"Net reaction paths at {path_position * 1e3:.3g} mm"
+    shown.append(Chart(title=title, table="paths", kind="paths", y_label="mol/s per m² of wall"))
+    return shown if converted else shown[1:]

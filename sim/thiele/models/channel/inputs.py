@@ -1,0 +1,68 @@
+"""What a channel needs besides its shape and its kinetics."""
+
+from typing import Annotated, Literal, Self
+
+from pydantic import Field, model_validator
+
+from thiele.chemistry import ATMOSPHERE
+from thiele.chemistry.conditions import Composition
+from thiele.chemistry.exhaust import Exhaust
+from thiele.errors import InputError
+from thiele.inputs.spec import AnyCase, In, Length, NotNegative, Positive, Pressure, Spec, Temperature, Tolerance
+
+Position = Annotated[float, In("m", "not negative")]
+
+
+class Inflow(Spec):
+    """The gas that enters a channel."""
+
+    temperature: Temperature = Field(description="the inlet temperature")
+    pressure: Pressure = Field(ATMOSPHERE, description="the pressure")
+    velocity: Annotated[float, In("m/s")] = Field(description="the mean velocity in the open channel, at the inlet")
+    composition: Composition | None = Field(None, description="mole fractions or ratios; one may be 'balance'")
+    exhaust: Exhaust | None = Field(None, description="in its place, a fuel and an equivalence_ratio")
+    inlet: Annotated[Literal["flux", "fixed"], AnyCase] = Field(
+        "flux", description="whether the inlet lets in just the feed's flux, or holds the feed's values"
+    )
+    profile: Annotated[Literal["uniform", "developed"], AnyCase] = Field("uniform", description="of the inlet velocity")
+
+    @model_validator(mode="after")
+    def _is_one_gas(self) -> Self:
+        if (self.composition is None) == (self.exhaust is None):
+            raise InputError("give either a composition or an exhaust.", "composition")
+        return self
+
+
+class Wall(Spec):
+    """A channel's wall: its temperature, and how much catalyst it carries."""
+
+    temperature: Temperature | None = Field(None, description="the wall's temperature; the inlet's if left out")
+    adiabatic: bool = Field(False, description="whether no heat crosses the wall")
+    heat_transfer_coefficient: Annotated[float, In("W/m^2/K")] | None = Field(
+        None, description="from the wall to surroundings at `temperature`"
+    )
+    area_ratio: NotNegative | None = Field(None, description="catalytic over geometric area, for rates per area")
+    washcoat: Annotated[Literal["none", "effectiveness", "resolved"], AnyCase] | None = Field(
+        None, description="how pore diffusion counts; by an effectiveness factor if there is a catalyst"
+    )
+    washcoat_thickness: Length | None = Field(None, description="on plates or in a tube")
+    effectiveness: Positive | None = Field(None, description="a fixed effectiveness factor, in place of a computed one")
+
+    @model_validator(mode="after")
+    def _is_consistent(self) -> Self:
+        if self.adiabatic and (self.temperature or self.heat_transfer_coefficient):
+            raise InputError("an adiabatic wall has no temperature or heat_transfer_coefficient.", "adiabatic")
+        if self.effectiveness and self.washcoat in ("none", "resolved"):
+            raise InputError(f"a fixed factor doesn't go with washcoat = {self.washcoat!r}.", "effectiveness")
+        return self
+
+
+class Numerics(Spec):
+    """How a channel is solved."""
+
+    tolerance: Tolerance = Field(5e-3, description="the absolute error wanted in the conversions")
+    convection: Annotated[Literal["second-order", "upwind"], AnyCase] = Field("second-order", description="the scheme")
+    path_position: Position | None = Field(
+        None, description="where to draw the reaction paths; a quarter along the catalyst if left out"
+    )
+    max_unknowns: int | None = Field(None, ge=100, description="where refinement stops; about 2 GB if left out")

@@ -1,0 +1,139 @@
+"""A channel's inputs, checked against one another and reduced to arrays."""
+
+from collections.abc import Callable
+from functools import lru_cache
+
+import numpy as np
+from scipy.interpolate import CubicSpline
+
+from thiele.arrays import Floats
+from thiele.chemistry import GAS_CONSTANT
+from thiele.chemistry.catalyst import Catalyst
+from thiele.chemistry.kinetics import Kinetics, PowerLaw
+from thiele.chemistry.pores import Pores
+from thiele.errors import InputError
+from thiele.geometry.ducts import Duct, Monolith
+from thiele.geometry.shapes.honeycomb import HoneycombCell
+from thiele.inputs.spec import at_key
+from thiele.models.channel.inputs import Inflow, Wall
+from thiele.models.effectiveness.curve import effectiveness_curve
+
+_LEAST_SCALE = 1e-4  # mass fraction
+_REPORTED = 1e-6  # the least mole fraction in the feed that gets a conversion
+_MODULI = np.geomspace(1e-2, 1e3, 26)
+Curve = Callable[[Floats], tuple[Floats, Floats]]  # φ² -> η, and d ln η / d ln φ²
+
+
+class Problem:
+    """The fields are the mass fractions of all species but the commonest, and then the temperature."""
+
+    def __init__(self, duct: Duct, kinetics: Kinetics, inflow: Inflow, wall: Wall, catalyst: Catalyst | None) -> None:
+        self.duct, self.inflow, self.wall, self.catalyst = duct, inflow, wall, catalyst
+        with at_key("kinetics"):
+            kinetics._knows("N2")  # so that a mechanism's faults are reported under its own key
+        with at_key("conditions.exhaust"):
+            feed = (
+                inflow.exhaust._composition(inflow.pressure, kinetics._knows) if inflow.exhaust else inflow.composition
+            )
+        assert feed is not None
+        with at_key("kinetics"):
+            self.network = network = kinetics._network(list(feed))
+            self.gas = gas = network.gas
+            if isinstance(kinetics, PowerLaw) and not feed.get(kinetics.reactant):
+                raise InputError(
+                    f"{kinetics.reactant!r} is not in the feed. Name one of {', '.join(feed)}.", "reactant"
+                )
+        with at_key("conditions"):
+            self.thermo, self.masses = gas.thermo, gas.molar_masses
+        self.mole_fractions = np.array([feed.get(name, 0.0) for name in gas.names])
+        molar_mass = self.mole_fractions @ self.masses
+        self.density = inflow.pressure * molar_mass / (GAS_CONSTANT * inflow.temperature)
+        self.feed = self.mole_fractions * self.masses / molar_mass
+        self.carrier = int(self.feed.argmax())
+        self.solved = np.delete(np.arange(len(gas.names)), self.carrier)
+        self.inlet = np.append(self.feed[self.solved], inflow.temperature)
+        self.outside = wall.temperature or inflow.temperature
+        reacts = (np.abs(network.stoichiometry).max(axis=0) > 0) | (network.in_gas is not None)
+        largest = max(self.feed[self.solved] * reacts[self.solved], default=0.0)
+        self.scale = np.maximum(self.inlet, max(_LEAST_SCALE, largest / 10))
+        self.reported = np.flatnonzero(
+            reacts & ((self.mole_fractions >= _REPORTED) | (self.feed > 0) & (not inflow.exhaust))
+        )
+        self.initial_coverage = network.surface.initial if network.surface else np.empty(0)
+        # Mass that a reaction takes out of the gas for good, kg/mol. It drives the Stefan flow.
+        self.deposits = network.surface.deposits if network.surface else -network.stoichiometry @ self.masses
+        self.deposits = np.where(np.abs(self.deposits) > 1e-9, self.deposits, 0.0)
+        self._read_washcoat()
+
+    def _read_washcoat(self) -> None:
+        wall, catalyst, basis = self.wall, self.catalyst, self.network.basis
+        cell = self.duct.cell if isinstance(self.duct, Monolith) else None
+        self.washcoat = "none" if wall.effectiveness else wall.washcoat or ("effectiveness" if catalyst else "none")
+        if cell and (wall.washcoat_thickness or self.washcoat == "resolved"):
+            key = "wall.washcoat_thickness" if wall.washcoat_thickness else "wall.washcoat"
+            raise InputError("a monolith's coat is its cell's, and counts by its effectiveness. Leave this out.", key)
+        if wall.area_ratio is not None and basis != "area":
+            raise InputError(f"these rates are per {basis}, not per area. Use catalyst.activity.", "wall.area_ratio")
+        self.thickness = cell.volume / cell.surface_area if cell else wall.washcoat_thickness or 0.0
+        if self.washcoat != "none" or basis != "area":
+            need = "A washcoat needs it." if basis == "area" else f"Rates per {basis} need a washcoat."
+            if not self.thickness:
+                raise InputError(f"missing. {need}", "wall.washcoat_thickness")
+            if catalyst is None:
+                raise InputError(f"missing. {need} Give its diffusivity or its pores.", "catalyst")
+        self.amount = 1.0 if wall.area_ratio is None else wall.area_ratio  # of catalyst, per area of wall
+        self.conductivity, self.diffusivities = 100.0, np.ones(len(self.feed))  # W/(m K): as good as isothermal
+        if catalyst:
+            if catalyst.layers or catalyst.active_depth or catalyst.flux != "fick":
+                raise InputError(
+                    "a channel's washcoat is one even layer, with Fick's law. Leave the rest out.", "catalyst"
+                )
+            with at_key("catalyst"):
+                by_amount = basis != "area" or (wall.area_ratio is None and catalyst.specific_area and self.thickness)
+                self.amount = self.thickness * catalyst._amount(basis) if by_amount else self.amount * catalyst.activity
+                amounts = self.mole_fractions * self.inflow.pressure / (GAS_CONSTANT * self.outside)
+                pores = Pores(catalyst, self.gas)
+                self.diffusivities = pores.diffusivities(amounts, self.outside, range(len(amounts)))[0]
+            self.conductivity = catalyst.conductivity or self.conductivity
+        self.amount *= wall.effectiveness or 1.0
+        self.curve: Curve | None = None
+        if self.washcoat == "effectiveness":
+            self.curve = _cell_curve(cell) if cell else _slab_curve
+
+    def mass_fractions(self, fields: Floats) -> Floats:
+        return np.insert(fields[:, :-1], self.carrier, 1 - fields[:, :-1].sum(axis=1), axis=1)
+
+    def concentrations(self, fields: Floats) -> Floats:
+        moles = self.mass_fractions(fields) / self.masses
+        return moles * (self.inflow.pressure / (GAS_CONSTANT * fields[:, -1] * moles.sum(axis=1)))[:, None]
+
+    def by_fields(self, slopes: Floats, concentrations: Floats, temperature: Floats) -> Floats:
+        """Slopes [point, :, species and T] by concentration become slopes by the fields, at fixed pressure."""
+        swelling = slopes[:, :, :-1] @ concentrations[:, :, None]
+        density, total = concentrations @ self.masses, concentrations.sum(axis=1)
+        by_mass = (slopes[:, :, :-1] - swelling / total[:, None, None]) * (density[:, None] / self.masses)[:, None]
+        by_temperature = slopes[:, :, -1:] - swelling / temperature[:, None, None]
+        return np.concatenate([by_mass[:, :, self.solved] - by_mass[:, :, [self.carrier]], by_temperature], axis=2)
+
+
+def _slab_curve(squared: Floats) -> tuple[Floats, Floats]:
+    modulus = np.sqrt(squared + 1e-12)
+    eta = np.tanh(modulus) / modulus
+    return eta, ((1 - np.tanh(modulus) ** 2) / eta - 1) / 2
+
+
+@lru_cache(maxsize=64)
+def _cell_curve(cell: HoneycombCell) -> Curve:
+    """The cell's own first-order η, as a correction to a slab of the same volume over surface."""
+    unit_modulus = PowerLaw(k=(cell.surface_area / cell.volume) ** 2)
+    curve = effectiveness_curve(cell, unit_modulus, Catalyst(diffusivity=1), activities=_MODULI**2, method="fe")
+    spline = CubicSpline(
+        np.log(_MODULI**2), np.log(curve.effectiveness / _slab_curve(_MODULI**2)[0]), bc_type="clamped"
+    )
+
+    def corrected(squared: Floats) -> tuple[Floats, Floats]:
+        place = np.log(np.clip(squared, _MODULI[0] ** 2, _MODULI[-1] ** 2))
+        eta, slope = _slab_curve(squared)
+        return eta * np.exp(spline(place)), slope + spline(place, 1)
+
+    return corrected

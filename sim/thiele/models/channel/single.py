@@ -1,0 +1,188 @@
+"""One channel at one operating point."""
+
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from thiele import progress
+from thiele.arrays import Floats
+from thiele.chemistry.catalyst import Catalyst
+from thiele.chemistry.kinetics import KINETICS, Kinetics
+from thiele.errors import InputError
+from thiele.geometry.ducts import DUCTS, Duct, Monolith
+from thiele.geometry.grading import multiplier
+from thiele.inputs.spec import at_key, choose, require
+from thiele.models.channel import fields
+from thiele.models.channel.cross_section import duct_numbers
+from thiele.models.channel.inputs import Inflow, Numerics, Wall
+from thiele.models.channel.measures import closure, measure
+from thiele.models.channel.problem import Problem
+from thiele.models.channel.solve import solutions
+from thiele.numerics.extrapolation import Estimate, extrapolate
+from thiele.output.display import Display, plus_minus
+from thiele.output.result import Result
+from thiele.output.summary import summarize
+
+_LAMINAR = 2300  # Reynolds number
+_MINOR = 1e-5  # mole fraction in an exhaust, under which a species' conversion doesn't govern the mesh
+_UNITS = {
+    "pressure_drop": "Pa",
+    "outlet_temperature": "K",
+    "max_temperature": "K",
+    "wall_heat": "W",
+    "mass_flow": "kg/s",
+    "hydraulic_diameter": "m",
+    "path_position": "m",
+    "rate": "mol/(m² s)",
+}
+
+
+def checked(geometry: Any, kinetics: Any, conditions: Any, wall: Any, catalyst: Any, numerics: Any) -> dict[str, Any]:
+    """The arguments as objects, in `Problem`'s order, with the numerics last."""
+    with at_key("geometry"):
+        geometry = choose(geometry, "shape", DUCTS, Duct)
+    with at_key("kinetics"):
+        kinetics = choose(kinetics, "type", KINETICS, Kinetics)
+    return {
+        "geometry": geometry,
+        "kinetics": kinetics,
+        "conditions": require(conditions, Inflow, "conditions"),
+        "wall": require(wall or {}, Wall, "wall"),
+        "catalyst": None if catalyst is None else require(catalyst, Catalyst, "catalyst"),
+        "numerics": require(numerics, Numerics, "numerics"),
+    }
+
+
+def estimated(history: list[Floats], numerics: Numerics, low: float = -np.inf, high: float = np.inf) -> list[Estimate]:
+    """The limit of each entry over the levels, kept in its physical range."""
+    fineness = [multiplier(level) for level in range(len(history))]
+    order = 2 if numerics.convection == "second-order" else 1
+    limits = (extrapolate(fineness, values, order) for values in np.transpose(history).tolist())
+    return [Estimate(float(np.clip(value, low, high)), error) for value, error in limits]
+
+
+def worst_error(problem: Problem, conversions: list[Estimate]) -> float:
+    governs = (problem.mole_fractions[problem.reported] >= _MINOR) | (problem.inflow.exhaust is None)
+    return max(
+        (each.error / max(1, abs(each.value)) for each, on in zip(conversions, governs, strict=True) if on), default=0
+    )
+
+
+def caveats(problem: Problem, numerics: Numerics, error: float, temperatures: list[float]) -> list[str]:
+    said = problem.network.caveats(min(temperatures), max(temperatures), problem.inflow.pressure)
+    if (reynolds := _reynolds(problem)) > _LAMINAR:
+        said.append(
+            f"The Reynolds number is {reynolds:.0f}, so the real flow may be turbulent. The model's is laminar."
+        )
+    if error > numerics.tolerance:
+        said.append(
+            f"The tolerance of {numerics.tolerance:g} was not met: the conversions' estimated error is {error:.1e} "
+            "on the finest mesh that was solved. Raise numerics.max_unknowns."
+        )
+    return said
+
+
+def _reynolds(problem: Problem) -> float:
+    viscosity = problem.gas.viscosity(problem.inflow.temperature, problem.mole_fractions[None])[0]
+    return problem.density * problem.inflow.velocity * problem.duct.hydraulic_diameter / viscosity
+
+
+def _shares(names: Any, estimates: list[Estimate]) -> dict[str, Estimate]:
+    total = sum(each.value for each in estimates)
+    return {name: each.times(1 / total) for name, each in zip(names, estimates, strict=True)}
+
+
+def channel(
+    geometry: Duct,
+    kinetics: Kinetics,
+    conditions: Inflow,
+    wall: Wall | None = None,
+    catalyst: Catalyst | None = None,
+    **numerics: Any,
+) -> Result:
+    """Steady laminar reacting flow in a catalytic channel. `catalyst` is the washcoat's, if there is one.
+
+    The keywords are those of a case file's [numerics]: `tolerance` (absolute in conversion, 0.005), `convection`
+    ("second-order" or "upwind"), `path_position` and `max_unknowns`.
+    """
+    inputs = checked(geometry, kinetics, conditions, wall, catalyst, numerics)
+    *given, settings = inputs.values()
+    problem, duct = Problem(*given), inputs["geometry"]
+    position = settings.path_position
+    if position is None:
+        position = duct.inert_length + (duct.length - duct.inert_length) / 4
+    if not duct.inert_length <= position <= duct.length:
+        raise InputError(
+            f"must lie on the catalyst, {duct.inert_length:g} to {duct.length:g} m.", "numerics.path_position"
+        )
+    history, sizes = [], []
+    with progress.showing_progress():
+        for equations, vector in solutions(problem, settings):
+            now = equations.snapshot(vector)
+            history.append(measure(equations, now, position))
+            sizes.append(equations.size)
+            if (
+                len(history) > 2
+                and worst_error(problem, estimated([m["conversion"] for m in history], settings)) <= settings.tolerance
+            ):
+                break
+
+    def limit(key: str, low: float = -np.inf, high: float = np.inf) -> list[Estimate]:
+        return estimated([measures[key] for measures in history], settings, low, high)
+
+    names, surface = problem.gas.names, problem.network.surface
+    conversion = dict(zip((names[k] for k in problem.reported), limit("conversion", high=1), strict=True))
+    error, rates = worst_error(problem, list(conversion.values())), limit("rates")
+    found: dict[str, Any] = {
+        "conversion": conversion,
+        "outlet_composition": _shares(names, limit("outlet_composition", 0, 1)),
+    }
+    coverage = _shares(surface.names, limit("outlet_coverage", 0, 1)) if surface else {}
+    found |= {"outlet_coverage": coverage} if surface else {}
+    found |= {key: limit(key)[0] for key in ("pressure_drop", "outlet_temperature", "max_temperature", "wall_heat")}
+    found |= {
+        "mass_flow": equations.inflow,
+        "reynolds": _reynolds(problem),
+        "hydraulic_diameter": duct.hydraulic_diameter,
+    }
+    if isinstance(duct, Monolith):
+        found["friction_reynolds"], found["sherwood"] = duct_numbers(duct.cell)
+    found |= {
+        "path_position": position,
+        "reactions": [{"name": name, "rate": rate} for name, rate in zip(problem.network.names, rates, strict=True)],
+        "tolerance_met": error <= settings.tolerance,
+        "findings": problem.network.loaded,
+        "balances": closure(equations, now),
+    }
+    converted = leading(problem, conversion)
+    found["convergence"] = [
+        {"unknowns": size}
+        | {name: x for name, x in zip(conversion, m["conversion"], strict=True) if name in converted[:4]}
+        for size, m in zip(sizes, history, strict=True)
+    ]
+    at_sites = now.state.fields[equations.grid.sites, -1]
+    said = caveats(problem, settings, error, [at_sites.min(), at_sites.max()])
+    if found["pressure_drop"].value > 0.05 * problem.inflow.pressure:
+        said.append("The pressure drop is over 5% of the pressure, which the gas's density doesn't follow.")
+    listing = ", ".join(f"{name} {plus_minus(*conversion[name])}" for name in converted[:4]) or "none"
+    display = Display(
+        headline=f"conversion {listing}; pressure drop {plus_minus(*found['pressure_drop'])} Pa",
+        units=_UNITS,
+        views=fields.views(problem, converted),
+        charts=fields.charts(problem, converted, {name: each.value for name, each in coverage.items()}, position),
+    )
+    return Result(
+        summarize("channel", inputs, found, said),
+        display,
+        {"fields.vtu": partial(fields.dataset, equations, now)},
+        lambda: fields.tables(equations, now) | {"paths": fields.paths(problem, history[-1]["rates"])},
+    )
+
+
+def leading(problem: Problem, conversion: dict[str, Estimate]) -> list[str]:
+    """The species that are used up: first those that the catalyst takes, and of those the scarcest in the feed."""
+    index, taken = problem.gas.names.index, problem.network.stoichiometry.min(axis=0) < 0
+    least = 1e-2 * max((each.value for each in conversion.values()), default=0.0)
+    used = [name for name, each in conversion.items() if each.value > max(least, 1e-9)]
+    return sorted(used, key=lambda name: (not taken[index(name)], problem.mole_fractions[index(name)]))

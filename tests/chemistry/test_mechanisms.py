@@ -1,0 +1,196 @@
+import pickle
+
+import cantera as ct
+import numpy as np
+import pytest
+
+import thiele as th
+from support.channels import PLATES, RHODIUM, exhaust
+from support.common import PLAIN
+
+# Two surfaces; Motz-Wise; every kind of coverage dependence; a species on two sites; a reversible step.
+AWKWARD = """
+units: {length: cm, quantity: mol, activation-energy: kJ/mol}
+phases:
+- {name: gas, thermo: ideal-gas, species: [{gri30.yaml/species: [O2, CO, CO2, N2]}], state: {T: 600, P: 1 atm}}
+- {name: terrace, thermo: ideal-surface, adjacent-phases: [gas], kinetics: surface, site-density: 2.7e-9,
+   species: [{ptcombust.yaml/species: [PT(S), CO(S), O(S)]}, {species: [O2(S)]}], reactions: [steps], Motz-Wise: true}
+- {name: edge, thermo: ideal-surface, adjacent-phases: [gas], kinetics: surface, site-density: 1e-9,
+   species: [{ptcombust.yaml/species: [PT(S), CO(S)]}], reactions: [rare]}
+species:
+- {name: O2(S), composition: {O: 2, Pt: 2}, sites: 2, thermo: {model: constant-cp, h0: -50 kJ/mol, s0: 60 J/mol/K}}
+steps:
+- {equation: CO + PT(S) <=> CO(S), sticking-coefficient: {A: 0.8, b: 0.02, Ea: 1},
+   coverage-dependencies: {CO(S): {a: 0.2, m: 0.3, E: 5}}}
+- {equation: O2 + 2 PT(S) => O2(S), sticking-coefficient: {A: 0.1, b: 0, Ea: 0}, Motz-Wise: false}
+- {equation: O2(S) <=> 2 O(S), rate-constant: {A: 1e10, b: 0.5, Ea: 40}}
+- {equation: CO + O2(S) => CO2 + O(S) + PT(S), sticking-coefficient: {A: 1e-3, b: 0, Ea: 0}}
+- {equation: CO(S) + O(S) => CO2 + 2 PT(S), rate-constant: {A: 3e21, b: 0, Ea: 105}, orders: {O(S): 0.7},
+   coverage-dependencies: {O(S): {a: 0, m: 0, E: -20}}}
+rare:
+- {equation: CO + PT(S) <=> CO(S), type: Blowers-Masel, rate-constant: {A: 1e12, b: 0, Ea0: 10, w: 1e6}}
+"""
+CHEMKIN = {
+    "file": "ELEMENTS O C N PT END\nSPECIES O2 CO CO2 N2 END\nREACTIONS\nEND\n",
+    "surface_file": """SITE/PT_SURFACE/ SDEN/2.7E-9/
+ PT(S) CO(S) O(S)
+END
+REACTIONS KJOULES/MOLE MWOFF
+CO + PT(S) => CO(S)  0.8 0.0 0.0
+ STICK
+CO(S) => CO + PT(S)  1.0E13 0.0 125.0
+O2 + 2PT(S) => 2O(S)  0.02 0.0 0.0
+ STICK
+CO(S) + O(S) => CO2 + 2PT(S)  3.7E21 0.0 105.0
+END
+""",
+}
+
+
+@pytest.fixture(params=["rh-no-co", "ptcombust.yaml", "methane_pox_on_pt.yaml", "diamond.yaml", "terrace", "edge"])
+def mechanism(request, tmp_path):
+    if request.param in ("terrace", "edge"):
+        (tmp_path / "awkward.yaml").write_text(AWKWARD)
+        return th.Mechanism(file=tmp_path / "awkward.yaml", surface=request.param)
+    return th.Mechanism(file=request.param)
+
+
+def random_state(network, seed):
+    random = np.random.default_rng(seed)
+    coverages = random.dirichlet(np.ones(len(network.surface.names)))
+    return np.concatenate([random.uniform(0.1, 3, len(network.gas.names)), coverages, [random.uniform(600, 1300)]])
+
+
+def rates_at(network, state):
+    count = len(network.gas.names)
+    return network.surface.rates(state[None, :count], state[None, count:-1], state[-1:])
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_surface_rates_equal_canteras(mechanism, seed):
+    network = mechanism._network([])
+    state, count = random_state(network, seed), len(network.gas.names)
+    interface, gas = mechanism.replace()._loaded[:2]
+    pressure = state[:count].sum() * ct.gas_constant / 1e3 * state[-1]
+    for phase in (*interface.adjacent.values(), interface):
+        phase.TP = state[-1], pressure
+    gas.TPX = state[-1], pressure, dict(zip(network.gas.names, state, strict=False))
+    interface.coverages = state[count:-1]
+    assert rates_at(network, state).values[0] == pytest.approx(1e3 * interface.net_rates_of_progress, rel=1e-10, abs=0)
+
+
+def test_slopes_against_differences(mechanism):
+    network = mechanism._network([])
+    state = random_state(network, 7)
+    values, slopes = rates_at(network, state)
+    for column, step in enumerate(np.diag(1e-6 * state)):
+        up, down = (rates_at(network, state + sign * step).values[0] for sign in (1, -1))
+        assert (np.abs(slopes[0, :, column] * state[column] - (up - down) / 2e-6) <= 1e-4 * np.abs(values[0])).all()
+
+
+def test_rhodium_follows_the_papers_equations():
+    network = RHODIUM._network([])
+    state = random_state(network, 1)
+    c = dict(zip(network.gas.names, state, strict=False))
+    empty, no, co, n, o, temperature = state[-6:]
+    energy, per_site = 8.314462618 * temperature, 6.02214076e23 * 4e-20
+
+    def hits(name, mass):
+        return c[name] * energy / np.sqrt(2 * np.pi * mass * energy) * per_site
+
+    def k(factor, kilojoules):
+        return factor * np.exp(-1e3 * kilojoules / energy)
+
+    expected = [
+        0.8 * hits("NO", 0.030006) * empty,
+        0.8 * hits("CO", 0.02801) * empty,
+        0.01 * hits("O2", 0.031998) * empty**2,
+    ]
+    expected += [k(1e13, 113) * no, k(1e14, 159) * co, k(5e12, 217.5) * o, k(1e11, 118) * n]
+    expected += [k(1e13, 109) * co * o, k(1e13, 79.4) * no * empty]
+    assert rates_at(network, state).values[0] * per_site == pytest.approx(expected, rel=1e-8)
+
+
+def write_chemkin(folder, **changes):
+    species = {
+        each.name: each
+        for each in ct.Species.list_from_file("ptcombust.yaml") + ct.Species.list_from_file("gri30.yaml")
+    }
+    thermo = "THERMO\n   300.000  1000.000  5000.000\n"
+    for name in ("O2", "CO", "CO2", "N2", "PT(S)", "CO(S)", "O(S)"):
+        atoms = "".join(f"{symbol.upper():2}{count:3.0f}" for symbol, count in species[name].composition.items())
+        numbers = "".join(f"{each:15.8E}" for each in species[name].thermo.coeffs[1:])
+        thermo += f"{name:24}{atoms:20}G{300:10.3f}{3000:10.3f}{1000:8.2f}      1\n"
+        thermo += "".join(f"{numbers[75 * row : 75 * row + 75]:79}{row + 2}\n" for row in range(3))
+    texts = CHEMKIN | {"thermo_file": f"{thermo}END\n"} | changes
+    for key, text in texts.items():
+        (folder / f"{key}.inp").write_text(text)
+    return th.Mechanism(**{key: folder / f"{key}.inp" for key in texts})
+
+
+def test_chemkin_files(tmp_path):
+    feed = th.Inflow(temperature=800, velocity=1, composition="CO: 0.1%, O2: 2%, N2: balance")
+    result = th.channel(PLATES, write_chemkin(tmp_path), feed)
+    assert "3 species, 4 reactions" in result.findings[0]
+    assert result.conversion["CO"] * 0.001 == pytest.approx(2 * result.conversion["O2"] * 0.02, rel=1e-3)
+    assert result.conversion["CO"] > 0.1
+
+
+def test_faulty_chemkin_files(tmp_path):
+    repeated = write_chemkin(tmp_path, file=CHEMKIN["file"].replace("N2 END", "N2 CO END"))
+    assert "permissive" in repeated._network([]).caveats(0, 0, 0)[0]
+    with pytest.raises(th.InputError, match=r"(?s)cannot convert file\.inp.*line"):
+        write_chemkin(tmp_path, surface_file=CHEMKIN["surface_file"].replace("1.0E13 0.0", "abc"))._network([])
+
+
+@pytest.mark.parametrize(
+    ("text", "settings", "message"),
+    [
+        (AWKWARD, {}, "kinetics.surface: .* several surfaces. Choose from terrace, edge"),
+        (AWKWARD, {"surface": "terrace"}, "no gas species 'H2'"),
+        (AWKWARD.replace("CO2 + 2 PT(S)", "CO3 + 2 PT(S)"), {"surface": "terrace"}, "(?s)cannot load mine.yaml.*CO3"),
+        ("phases: [", {}, "mine.yaml is not valid YAML"),
+        ("phases: []", {}, "mine.yaml has no surface phase"),
+        (f"{AWKWARD}extensions: [{{type: python, name: this}}]", {"surface": "edge"}, "refused"),
+    ],
+)
+def test_a_mechanism_that_does_not_serve_is_named(tmp_path, text, settings, message):
+    (tmp_path / "mine.yaml").write_text(text)
+    feed = th.Inflow(temperature=600, velocity=1, composition="H2: 1")
+    with pytest.raises(th.InputError, match=message):
+        th.channel(PLATES, th.Mechanism(file=tmp_path / "mine.yaml", **settings), feed)
+
+
+def test_other_faults():
+    with pytest.raises(th.InputError, match=r"no file .*nothing\.yaml"):
+        th.Mechanism(file="nothing.yaml")
+    with pytest.raises(th.InputError, match=r"initial_coverage: .* Did you mean 'O\(s\)'"):
+        th.channel(PLATES, RHODIUM.replace(initial_coverage={"O(S)": 1}), exhaust(1))
+
+
+def test_a_loaded_mechanism_can_go_to_another_process():
+    RHODIUM._network([])
+    assert pickle.loads(pickle.dumps(RHODIUM))._network([]).names == RHODIUM._network([]).names
+
+
+@pytest.mark.parametrize("method", ["fv", "fe"])
+def test_a_mechanism_inside_a_pellet(method):
+    """With CO in excess and nothing else scarce, the reference is Cantera's own steady surface."""
+    catalyst = PLAIN.replace(density=1000, specific_area="0.01 m^2/g")
+    feed = th.Conditions(temperature=750, composition="CO: 2%, NO: 0.2%, N2: balance")
+    interface, gas = RHODIUM.replace()._loaded[:2]
+    interface.TP = 750, 101325
+
+    def consumption(no):
+        amounts = {"NO": no, "CO": 0.018 + no, "CO2": 0.002 - no, "N2": 0.98}
+        gas.TPX = 750, 101325, amounts
+        interface.advance_coverages(100.0, rtol=1e-10, atol=1e-18)
+        return -1e3 * 1e4 * interface.get_net_production_rates(gas)[gas.species_index("NO")]
+
+    total = 101325 / (8.314462618 * 750)
+    nodes, weights = np.polynomial.legendre.leggauss(12)
+    integral = 0.002 * total * weights @ [consumption(0.001 * (1 + node)) for node in nodes] / 2
+    result = th.effectiveness(th.Slab(thickness="4 mm"), RHODIUM, catalyst, feed, method=method)
+    assert result.thiele_modulus > 10  # so that the slab is as good as infinitely deep
+    assert result.rate * 2e-3 == pytest.approx(np.sqrt(2 * 1e-6 * integral), rel=2e-3)
+    assert result.balances["elements"] < 1e-6
