@@ -18,11 +18,45 @@ PLATES, RHODIUM = th.Plates(gap="1 mm", length="4 mm"), th.Mechanism(file="rh-no
 PATIENCE = 12  # times our own time
 
 
-def segregated(inflow: th.Inflow, level: int, target: float, seconds: float) -> tuple[float, float, int]:
+def simple_flow(mesh: fipy.Grid2D, viscosity: float, exact: np.ndarray) -> int:
+    """SIMPLE with Rhie-Chow faces, from a uniform flow of 1 m/s until u is within 2% of `exact`. Returns the sweeps."""
+    u, v, pressure, correction, diagonal = (
+        fipy.CellVariable(mesh=mesh, value=each) for each in (1.0, 0.0, 0.0, 0.0, 1.0)
+    )
+    faces = fipy.FaceVariable(mesh=mesh, rank=1, value=(1.0, 0.0))
+    u.constrain(1.0, mesh.facesLeft)
+    u.constrain(0.0, mesh.facesTop)
+    v.constrain(0.0, mesh.exteriorFaces & ~mesh.facesRight)
+    for each in (pressure, correction):
+        each.constrain(0.0, mesh.facesRight)
+    outflow = fipy.ImplicitSourceTerm((mesh.facesRight * faces).divergence)
+    momentum = [
+        fipy.UpwindConvectionTerm(faces) + outflow - fipy.DiffusionTerm(viscosity) + pressure.grad[i] for i in (0, 1)
+    ]
+    mobility, solver = (mesh.cellVolumes / diagonal).arithmeticFaceValue, fipy.LinearLUSolver(tolerance=1e-12)
+    continuity, free = fipy.DiffusionTerm(mobility) == faces.divergence, (mesh.interiorFaces | mesh.facesRight).value
+    momentum[0].cacheMatrix()
+    for sweeps in range(1, 401):  # noqa: B007
+        for equation, component in zip(momentum, (u, v), strict=True):
+            equation.sweep(component, solver=solver, underRelaxation=0.8)
+        diagonal.setValue(np.abs(momentum[0].matrix.takeDiagonal()))
+        smoothing = (mobility * (pressure.grad.arithmeticFaceValue - pressure.faceGrad)).value
+        faces.setValue(np.array([u.arithmeticFaceValue, v.arithmeticFaceValue]) + free * smoothing)
+        continuity.solve(correction, solver=solver)
+        pressure.setValue(pressure + 0.25 * correction)
+        faces.setValue(faces.value - free * (mobility * correction.faceGrad).value)
+        for axis, component in enumerate((u, v)):
+            component.setValue(component - correction.grad[axis] * mesh.cellVolumes / diagonal)
+        if np.average(np.abs(u.value - exact), weights=mesh.cellVolumes) < 0.02:
+            break
+    return sweeps
+
+
+def segregated(inflow: th.Inflow, level: int, target: float, seconds: float) -> None:
     """Sweep the reacting species in turn, and then the coverages, until NO's conversion stays near `target`.
 
-    It is given our converged flow and constant properties, which flatters it. Adsorption is implicit, desorption
-    explicit, and the coverages are made steady after each sweep. Returns the time, the conversion and the sweeps.
+    The flow is solved first, and then replaced by ours. Properties are constant, and there is no energy equation.
+    Adsorption is implicit, desorption explicit, and the coverages are made steady after each sweep.
     """
     problem = Problem(PLATES, RHODIUM, inflow, th.Wall(), None)
     equations, vector = steady(equations_at(problem, Numerics(), level), None)
@@ -35,6 +69,9 @@ def segregated(inflow: th.Inflow, level: int, target: float, seconds: float) -> 
     feed = problem.concentrations(problem.inlet[None])[0]
     gas = problem.gas.solution
     gas.TPX = inflow.temperature, inflow.pressure, problem.mole_fractions
+    flow_sweeps = simple_flow(mesh, gas.viscosity / gas.density, ((u[1:] + u[:-1]) / 2).T.ravel())
+    show("    segregated FiPy, flow", time.perf_counter() - start, None, f"{flow_sweeps} sweeps")
+    start = time.perf_counter()
     walls, species = np.tile(feed, (len(grid.x), 1)), {}
     for k in network.reacting:
         value, uptake, release = (fipy.CellVariable(mesh=mesh, value=each) for each in (feed[k], 0.0, 0.0))
@@ -57,7 +94,8 @@ def segregated(inflow: th.Inflow, level: int, target: float, seconds: float) -> 
         leaving = species[nitric_oxide][0].value.reshape(grid.wall, -1)[:, -1]
         conversion = 1 - np.average(leaving, weights=u[-1] * grid.areas) / feed[nitric_oxide]
         close = close + 1 if abs(conversion - target) < 0.005 else 0
-    return time.perf_counter() - start, conversion, sweeps
+    verdict = f"{'converged' if close else 'stopped'} after {sweeps} sweeps"
+    show("    segregated FiPy, species", time.perf_counter() - start, abs(conversion - target), verdict)
 
 
 for ratio in (0.8, 0.9, 1.0, 1.1):
@@ -73,6 +111,4 @@ for ratio in (0.8, 0.9, 1.0, 1.1):
         f"NO {ours:.4f}, peak {peak_gigabytes():.2f} GB",
     )
     if not GAS_REACTIONS:
-        theirs, conversion, sweeps = segregated(inflow, len(result.convergence) - 1, ours, PATIENCE * seconds)
-        verdict = "converged" if abs(conversion - ours) < 0.005 else "stopped"
-        show("    segregated FiPy", theirs, abs(conversion - ours), f"{verdict} after {sweeps} sweeps")
+        segregated(inflow, len(result.convergence) - 1, ours, PATIENCE * seconds)

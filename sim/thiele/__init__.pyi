@@ -19,6 +19,11 @@ from .errors import ThieleWarning as ThieleWarning
 from .geometry.ducts import Monolith as Monolith
 from .geometry.ducts import Plates as Plates
 from .geometry.ducts import Tube as Tube
+from .geometry.packings.bed import PackedBed as PackedBed
+from .geometry.packings.particles import Particles as Particles
+from .geometry.packings.recipes import Lattice as Lattice
+from .geometry.packings.recipes import ParticleFile as ParticleFile
+from .geometry.packings.recipes import RandomPacking as RandomPacking
 from .geometry.shapes.lobes import Quadrilobe as Quadrilobe
 from .geometry.shapes.lobes import Trilobe as Trilobe
 from .geometry.shapes.multi_hole import MultiHoleCylinder as MultiHoleCylinder
@@ -31,6 +36,9 @@ from .geometry.shapes.simple_pellets import Slab as Slab
 from .geometry.shapes.simple_pellets import Sphere as Sphere
 from .geometry.shapes.sinusoidal_cell import SinusoidalCell as SinusoidalCell
 from .geometry.shapes.user_file import GeometryFile as GeometryFile
+from .models.bed.inputs import BedFeed as BedFeed
+from .models.bed.inputs import Fluid as Fluid
+from .models.bed.single import bed as bed
 from .models.channel.inputs import Inflow as Inflow
 from .models.channel.inputs import Wall as Wall
 from .models.channel.single import channel as channel

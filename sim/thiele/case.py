@@ -13,7 +13,7 @@ from thiele.errors import InputError, suggest
 from thiele.inputs.files import decode, locate, read_bytes, relative_to
 from thiele.output.result import Result
 
-MODELS = ("effectiveness", "effectiveness-curve", "channel", "light-off")  # each is a public function
+MODELS = ("effectiveness", "effectiveness-curve", "channel", "light-off", "bed")  # each is a public function
 _MAX_MEGABYTES = 2
 
 

@@ -38,7 +38,7 @@ def run(
 ) -> None:
     """Run a case, and write its summary, fields and report."""
     from thiele.case import run as run_case
-    from thiele.output.atomic import require_writable
+    from thiele.inputs.atomic import require_writable
 
     folder = out or Path("out", case.stem)
     require_writable(folder)
@@ -66,7 +66,7 @@ def new(
     file: Annotated[Path | None, typer.Argument(help="The file to write; the terminal if left out.")] = None,
 ) -> None:
     """Give a commented case file to start from."""
-    from thiele.output.atomic import write_atomically
+    from thiele.inputs.atomic import write_atomically
 
     templates = {entry.name.removesuffix(".toml"): entry for entry in sorted(_TEMPLATES.iterdir(), key=str)}
     if model.lower() not in templates:

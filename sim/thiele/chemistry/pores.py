@@ -47,14 +47,17 @@ class Pores:
         method = self._catalyst.binary_diffusion
         return fuller_factors(self._gas) if method == "fuller" or not (method or self._gas.has_transport) else None
 
+    def binary_diffusivities(self, temperature: Any) -> Floats:
+        """In the open gas, times the pressure, [point, species, species]."""
+        if self._fuller is None:
+            return self._gas.binary_diffusivities(temperature)
+        return np.atleast_1d(temperature)[:, None, None] ** 1.75 * self._fuller
+
     def _coefficients(self, concentrations: Floats, temperature: Any, regions: Ints) -> tuple[Floats, Floats]:
         """Effective Knudsen [point, species] and binary [point, species, species] diffusivities."""
         diameter, knudsen_factor, molecular_factor, _ = self._structure[regions].T
         knudsen = knudsen_factor[:, None] * knudsen_diffusivities(self._gas, diameter, temperature)
-        if self._fuller is None:
-            binary = self._gas.binary_diffusivities(temperature)
-        else:
-            binary = np.atleast_1d(temperature)[:, None, None] ** 1.75 * self._fuller
+        binary = self.binary_diffusivities(temperature)
         pressure = concentrations.sum(axis=1) * GAS_CONSTANT * temperature
         return knudsen, binary * (molecular_factor / pressure)[:, None, None]
 

@@ -60,6 +60,11 @@ def _plain_choice(value: object) -> object:
     return value.strip().lower().replace("_", "-").replace(" ", "-") if isinstance(value, str) else value
 
 
+def as_length(value: object) -> object:
+    """A bare unit, such as "mm", is one of that unit."""
+    return f"1 {value}" if isinstance(value, str) and value.strip()[:1].isalpha() else value
+
+
 def _reachable(tolerance: float) -> float:
     if tolerance < 1e-10:
         raise InputError("must be at least 1e-10, below which rounding rules.")

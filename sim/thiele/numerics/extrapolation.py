@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from itertools import pairwise
 from typing import NamedTuple
 
 from scipy.optimize import brentq
@@ -10,6 +11,7 @@ _LOWEST_ORDER = 0.5
 _SAFETY = 1.25  # Roache's factor for three meshes
 _SAFETY_OF_TWO = 3.0  # and for two, where the order is unchecked
 _LEAST_SHARE = 0.05  # of the correction
+_JOLT = 0.4
 _ROUNDING = 1e-11
 
 
@@ -45,6 +47,16 @@ def extrapolate_roughly(fineness: Sequence[float], values: Sequence[float], orde
     """Where a sharp front's place among the cells jolts the error, so that any two values may agree by chance."""
     value, error = extrapolate(fineness, values, order)
     return Estimate(value, max(error, 2 * (max(values[-4:]) - min(values[-4:]))))
+
+
+def extrapolate_cut_cells(fineness: Sequence[float], values: Sequence[float]) -> Estimate:
+    """How each grid happens to cut the walls jolts its error by a share of itself, so that is the least that remains."""
+    steps = [(b - a) / ((m / n) ** 2 - 1) for (n, a), (m, b) in pairwise(zip(fineness, values, strict=True))]
+    value = values[-1] + steps[-1]
+    if len(values) == 2:
+        return Estimate(value, _SAFETY_OF_TWO * abs(steps[-1]))
+    earlier = steps[-2] * (fineness[-2] / fineness[-1]) ** 2
+    return Estimate(value, max(abs(value - values[-2] - steps[-2]), _JOLT * abs(steps[-1]), _JOLT * abs(earlier)))
 
 
 def extrapolate(fineness: Sequence[float], values: Sequence[float], order: float) -> Estimate:

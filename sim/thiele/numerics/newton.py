@@ -109,6 +109,7 @@ def relax(
     steps: int = 400,
     horizon: float = 0.0,
     tolerance: float = 1e-4,
+    step: float = STEP_TOLERANCE,
 ) -> Floats:
     """Follow the transient from `state`, in ever longer steps, to the steady state that it leads to.
 
@@ -128,7 +129,7 @@ def relax(
         state, duration = moved, duration * (8 if calm and iterations == 1 else 3 if iterations <= 3 else 1.3)
         if (calm >= 3 and duration >= horizon) or duration > _FOREVER * max(first_step, horizon):
             try:
-                return newton(equations, state, 30)
+                return newton(equations, state, 30, step=step)
             except ConvergenceError:
                 calm, tries = 0, tries + 1
                 if tries > _NEWTON_TRIES:

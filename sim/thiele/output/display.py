@@ -12,7 +12,7 @@ class View(Spec):
     field: str
     label: str
     file: str = "fields.vtu"
-    style: Literal["body"] = "body"
+    style: Literal["body", "slice", "streamlines", "particles"] = "body"
 
 
 class Chart(Spec):

@@ -52,18 +52,21 @@ def is_flat(dataset: Any) -> bool:
 
 def section_picture(dataset: Any, view: View) -> bytes:
     """A plane mesh as it is, or a cut through the middle of a solid one."""
-    if not is_flat(dataset):
+    across, along = ("z", [0, 1]) if view.style == "body" else ("y", [2, 0])  # a bed is cut along its flow
+    if not is_flat(dataset) and view.style != "particles":
         # A cut exactly along the cells' faces can come out empty.
-        dataset = dataset.slice("z", np.add(dataset.center, 1e-7 * dataset.length))
+        dataset = dataset.slice(across, np.add(dataset.center, 1e-7 * dataset.length))
     surface = dataset.extract_surface(algorithm="dataset_surface").triangulate()
-    x, y, _ = surface.points.T * 1e3
+    x, y = surface.points.T[along] * 1e3
     figure = Figure(_SIZE, layout="constrained")
     axes = figure.subplots()
     if surface.n_cells:
-        triangles = Triangulation(x, y, surface.regular_faces)
         values, proportion = np.asarray(surface[view.field]), np.ptp(x) / np.ptp(y)
+        faces = surface.regular_faces[np.argsort(surface.points[surface.regular_faces[:, 0], 1])]
+        triangles = Triangulation(x, y, faces, ~np.isfinite(values[faces]).all(axis=1))
         # An even field must not show its rounding errors as a pattern.
-        middle, span = (values.max() + values.min()) / 2, max(np.ptp(values), 1e-6 * np.abs(values).max()) / 2
+        low, high = np.nanmin(values), np.nanmax(values)
+        middle, span = (low + high) / 2, max(high - low, 1e-6 * abs(high)) / 2
         colours = axes.tripcolor(
             triangles, values, shading="gouraud", cmap=COLOURS, clim=(middle - span, middle + span)
         )
@@ -71,5 +74,5 @@ def section_picture(dataset: Any, view: View) -> bytes:
         bar.formatter.set_useOffset(False)  # type: ignore[attr-defined]
         bar.ax.locator_params(nbins=5)
         axes.set_aspect("equal" if 0.2 < proportion < 5 else "auto")
-    axes.set(xlabel="x, mm", ylabel="y, mm")
+    axes.set(xlabel=f"{'xyz'[along[0]]}, mm", ylabel=f"{'xyz'[along[1]]}, mm")
     return _png(figure)

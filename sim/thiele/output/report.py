@@ -52,7 +52,7 @@ def _grid(records: list[dict[str, Any]], units: Mapping[str, str]) -> dict[str, 
 
 def _pictures(result: Result) -> list[tuple[str, str]]:
     display = result._display
-    solid = [view for view in display.views if not is_flat(result._dataset(view.file))]
+    solid = [view for view in display.views if view.style != "slice" and not is_flat(result._dataset(view.file))]
     flat = [view for view in display.views if view not in solid]
     with ThreadPoolExecutor(1) as pool:  # PyVista's process draws while Matplotlib does
         scenes = pool.submit(rendered, result, solid)

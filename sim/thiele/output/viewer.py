@@ -11,7 +11,7 @@ from contextlib import suppress
 from pathlib import Path
 
 from thiele.errors import InputError, ThieleWarning, suggest
-from thiele.output.atomic import write_atomically
+from thiele.inputs.atomic import write_atomically
 from thiele.output.display import View
 from thiele.output.result import Result
 

@@ -10,7 +10,7 @@ import numpy as np
 
 from thiele import progress
 from thiele.errors import InputError
-from thiele.output.atomic import staging
+from thiele.inputs.atomic import staging
 from thiele.output.display import Display
 from thiele.output.result import FORMAT_VERSION, Result, Table
 

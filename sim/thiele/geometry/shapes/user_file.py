@@ -13,7 +13,7 @@ from thiele.geometry.grading import Grading
 from thiele.geometry.mesh import Mesh, refine, straighten
 from thiele.geometry.shape import Shape
 from thiele.inputs.files import ExistingFile
-from thiele.inputs.spec import Length
+from thiele.inputs.spec import Length, as_length
 
 _MESHES = {".msh": read_msh, ".vtu": read_vtu}
 _STEP = (".step", ".stp")
@@ -26,10 +26,6 @@ def _as_names(value: object) -> object:
     return [str(name) if isinstance(name, int) else name for name in names] if isinstance(names, list) else names
 
 
-def _as_length(value: object) -> object:
-    return f"1 {value}" if isinstance(value, str) and value.strip()[:1].isalpha() else value
-
-
 Names = Annotated[tuple[str, ...], BeforeValidator(_as_names)]
 
 
@@ -38,7 +34,7 @@ class GeometryFile(Shape):
 
     shape: Literal["file"] = "file"
     file: ExistingFile = Field(description="the path of a .msh, .vtu, .geo, .step or .stl file")
-    unit: Annotated[Length, BeforeValidator(_as_length)] | None = Field(
+    unit: Annotated[Length, BeforeValidator(as_length)] | None = Field(
         None, description="the unit of its coordinates, such as 'mm'; a STEP file states its own"
     )
     regions: Names = Field((), description="the regions that are catalyst; all if left out")

@@ -50,6 +50,7 @@ class ChannelEquations:
 
     def __init__(self, problem: Problem, grid: Grid, second_order: bool) -> None:
         self.problem, self.grid, self.flow = problem, grid, Flow(grid, second_order)
+        self.gas_reacts = problem.network.in_gas is not None
         self.inflow = problem.density * problem.inflow.velocity * grid.areas.sum()
         columns, count, kinds = len(grid.x), len(problem.scale), len(problem.initial_coverage)
         per_column = grid.nodes.shape[1] * count
@@ -162,7 +163,7 @@ class ChannelEquations:
             made[self._at_sites] = now.sites.made * self._site_weights
             sizes = np.abs(vector[self._at_sites]) * self._column_scale[self._at_sites]
             gross[self._at_sites] = (np.abs(now.sites.slopes) @ sizes[:, :, None])[:, :, 0] * self._site_weights
-            if problem.network.in_gas:
+            if self.gas_reacts:
                 if (problem.concentrations(now.state.fields) @ problem.masses).min() <= 0:
                     return Evaluation(vector * np.nan, np.nan, partial(self._factor, vector, None, vector))
                 nodes = grid.gas_nodes
@@ -203,7 +204,7 @@ class ChannelEquations:
     def _reaction_slopes(self, now: Snapshot) -> Sparse:
         grid, sites = self.grid, self._at_sites
         parts: list[Any] = [(sites[:, :, None], sites[:, None], -now.sites.slopes * self._site_weights[:, :, None])]
-        if self.problem.network.in_gas:
+        if self.gas_reacts:
             nodes = self._at_fields[grid.gas_nodes]
             slopes = in_gas_slopes(self.problem, now.state.fields[grid.gas_nodes])
             parts.append((nodes[:, :, None], nodes[:, None], -slopes * grid.volumes[grid.gas_nodes, None, None]))
@@ -244,7 +245,7 @@ class ChannelEquations:
             raise ConvergenceError("the equations' derivatives are not finite")
         weights = 1 / (abs(matrix).sum(axis=1) + 1e-300)
         matrix = sparse.diags_array(weights) @ matrix
-        scalars = block_lines(matrix, len(self.grid.x)) if self.problem.network.in_gas else sparse_lu(matrix)
+        scalars = block_lines(matrix, len(self.grid.x)) if self.gas_reacts else sparse_lu(matrix)
         flow = direct(np.copy) if self.grid.plug else self._flow_solver(now, fresh=not rate)
 
         def depositing(change: Floats) -> Floats:

@@ -33,9 +33,8 @@ def _to_faces(values: Floats, centres: Floats, faces: Floats, axis: int) -> Floa
 
 
 def _padded(values: Floats, axis: int, before: int, after: int) -> Floats:
-    widths = [(0, 0)] * values.ndim
-    widths[axis] = (before, after)
-    return np.pad(values, widths)
+    zeros = np.zeros_like(values[..., :1, :] if axis == -2 else values[..., :1])
+    return np.concatenate([zeros] * before + [values] + [zeros] * after, axis)
 
 
 class Flow:

@@ -70,6 +70,11 @@ def steady(equations: ChannelEquations, known: Solution | None, follow: bool = F
             return Solution(equations, newton(equations, vector, 12, reuse=True))
     # Adsorption takes nanoseconds, and a poisoned surface may take hours to clear.
     first, horizon = (1e-6 if known else 1e-9, 1e3) if problem.network.surface else (1e-3 * residence, 10 * residence)
+    if equations.gas_reacts and not known:
+        # A front may creep along the surface for hundreds of steps, which the gas's reactions would make dear.
+        equations.gas_reacts = False
+        vector = relax(equations, vector, first, _MAX_STEPS, horizon, tolerance=1e-2)
+        equations.gas_reacts = True
     return Solution(equations, relax(equations, vector, first, _MAX_STEPS, horizon, tolerance=1e-2))
 
 

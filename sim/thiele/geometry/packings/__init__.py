@@ -1,0 +1,1 @@
+"""Beds of particles: their containers, how they are packed, and their distances."""

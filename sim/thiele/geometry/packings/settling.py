@@ -1,0 +1,87 @@
+"""Dense beds, settled under gravity by the Bullet rigid-body engine."""
+
+import contextlib
+import os
+from typing import Any
+
+import numpy as np
+from scipy.spatial.transform import Rotation
+
+from thiele import progress
+from thiele.arrays import Floats
+from thiele.errors import InputError
+from thiele.geometry.packings.container import Container
+from thiele.geometry.packings.distances import HALF_HEIGHT, RADIUS
+
+_FRICTION = 0.3  # Bullet multiplies two bodies' values. The low product stands for a bed that was tapped.
+_STAVES = 48  # flat walls around a tube
+_TIME_STEP, _GRAVITY = 0.02, 10.0  # in units in which a particle's diameter is one
+_AT_REST, _MAX_ROUNDS = 0.004, 60  # the mean fall in a round of 25 steps
+
+
+def _bullet() -> Any:
+    kept = os.dup(2)
+    try:
+        with open(os.devnull, "w") as nowhere:  # noqa: PTH123  # it announces its build time on import
+            os.dup2(nowhere.fileno(), 2)
+            import pybullet
+    except ImportError:
+        raise InputError("a settled bed needs the Bullet engine: pip install pybullet", "particles.packing") from None
+    finally:
+        os.dup2(kept, 2)
+        os.close(kept)
+    return pybullet
+
+
+def _walls(container: Container, unit: float) -> list[tuple[Floats, Floats]]:
+    """A point on each, and its inward normal."""
+    walls = [(np.zeros(3), np.eye(3)[2])]
+    if container.is_tube:
+        angles = 2 * np.pi * np.arange(_STAVES) / _STAVES
+        normals = np.column_stack([np.cos(angles), np.sin(angles), 0 * angles])
+        return walls + [(-container.tube_radius / unit * normal, normal) for normal in normals]
+    sides = ((container.low, 1), (container.high, -1))
+    return walls + [(corner / unit, sign * np.eye(3)[axis]) for axis in (0, 1) for corner, sign in sides]
+
+
+def settled(rows: Floats, container: Container) -> Floats:
+    """Where the particles come to rest. Rings collide as solid cylinders, so none enters another's hole."""
+    bullet, unit = _bullet(), 2 * rows[:, RADIUS].mean()
+    world = {"physicsClientId": bullet.connect(bullet.DIRECT)}
+    with contextlib.ExitStack() as stack:
+        stack.callback(bullet.disconnect, **world)
+        bullet.setGravity(0, 0, -_GRAVITY, **world)
+        settings = {"fixedTimeStep": _TIME_STEP, "numSolverIterations": 30, "deterministicOverlappingPairs": 1}
+        bullet.setPhysicsEngineParameter(**settings, **world)
+
+        def add(mass: float, shape: int, place: Floats, axis: Floats) -> int:
+            turn = Rotation.align_vectors(axis, [0, 0, 1])[0].as_quat()
+            body = bullet.createMultiBody(mass, shape, -1, place, turn, useMaximalCoordinates=True, **world)
+            bullet.changeDynamics(body, -1, lateralFriction=_FRICTION, linearDamping=0.3, angularDamping=0.3, **world)
+            return body
+
+        tall, wide = 2 * rows[:, 2].max() / unit + 5, np.ptp([container.low, container.high], axis=0)[:2].max() / unit
+        for number, (point, normal) in enumerate(_walls(container, unit)):
+            breadth = wide * (np.pi / _STAVES if container.is_tube and number else 1) + 1
+            sides = [breadth, breadth, 2] if not number else [2, breadth, tall]
+            shape = bullet.createCollisionShape(bullet.GEOM_BOX, halfExtents=sides, **world)
+            wall = add(0, shape, point - 2 * normal, np.eye(3)[2])
+            turn = Rotation.from_euler("z", np.arctan2(normal[1], normal[0])).as_quat()
+            bullet.resetBasePositionAndOrientation(wall, point - 2 * normal, turn, **world)
+        bodies = []
+        for row in rows:
+            size = {"radius": row[RADIUS] / unit, "height": 2 * row[HALF_HEIGHT] / unit}
+            shape = bullet.createCollisionShape(
+                bullet.GEOM_CYLINDER if row[HALF_HEIGHT] else bullet.GEOM_SPHERE, **size, **world
+            )
+            bodies.append(add((2 * size["radius"]) ** 3, shape, row[:3] / unit, row[3:6]))
+        level = np.inf
+        for number in range(_MAX_ROUNDS):
+            progress.report(f"settling {len(rows)} particles, round {number + 1}")
+            for _ in range(25):
+                bullet.stepSimulation(**world)
+            places, turns = zip(*(bullet.getBasePositionAndOrientation(body, **world) for body in bodies), strict=True)
+            fall, level = level - np.mean(places, axis=0)[2], np.mean(places, axis=0)[2]
+            if abs(fall) < _AT_REST:
+                break
+    return np.column_stack([unit * np.array(places), Rotation.from_quat(turns).apply([0, 0, 1]), rows[:, RADIUS:]])

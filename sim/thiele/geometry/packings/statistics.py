@@ -1,0 +1,78 @@
+"""What a packing is like: its porosity, its surface, and its overlaps."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from thiele.arrays import Floats
+from thiele.errors import InputError
+from thiele.geometry.packings.container import Container
+from thiele.geometry.packings.distances import RADIUS, nearest, scene_of, survey
+from thiele.geometry.packings.particles import Particles, surface_points
+
+_TOUCHING, _DEEP = 1e-3, 0.25  # overlaps, as shares of the smaller diameter
+_MAX_CELLS = 1.5e6
+
+
+class Statistics(NamedTuple):
+    porosity: float  # between z = 0 and the height
+    porosity_error: float
+    surface_area: float  # m² that the gas touches
+    overlaps: int  # pairs
+    deepest_overlap: float
+    wall_distance: Floats  # m
+    local_porosity: Floats  # at those distances
+
+
+def smallest_feature(particles: Particles) -> float:
+    """The Sauter diameter, which is what sets the size of the pores."""
+    return float(6 * particles.volumes.sum() / particles.surface_areas.sum())
+
+
+def _open_columns(rows: Floats, container: Container, size: float) -> tuple[Floats, Floats]:
+    """The solid's share of each column of cells along z, and the columns' places."""
+    counts = np.ceil((container.high - container.low) / size).astype(int)
+    steps = (container.high - container.low) / counts
+    scene = scene_of(rows, container.low, container.high, 1.01 * steps.max())
+    shares = survey(scene, container.low + steps / 2, steps, tuple(counts), -1)[2].mean(axis=2, dtype=float)
+    return 1 - shares, container.low[:2] + (np.stack(np.indices(shares.shape), axis=-1) + 0.5) * steps[:2]
+
+
+def describe(particles: Particles, container: Container) -> Statistics:
+    feature, extent = smallest_feature(particles), container.high - container.low
+    size = max(min(feature / 10, extent.min() / 8), (extent.prod() / _MAX_CELLS) ** (1 / 3))
+    rows, originals = container.with_images(particles._rows, 3 * size)
+    (coarse, _), (solid, places) = (_open_columns(rows, container, each) for each in (2 * size, size))
+    rough, porosity = (1 - each.mean() * extent[:2].prod() / container.area for each in (coarse, solid))
+    clearance = container.clearance(np.pad(places, ((0, 0), (0, 0), (0, 1))))
+    bins = (clearance[clearance > 0] / size).astype(int)
+    counts = np.bincount(bins)
+
+    count = 400 if len(rows) < 2000 else 60
+    points = np.vstack([surface_points(row, count) for row in rows])
+    owners = np.repeat(np.arange(len(rows)), count)
+    scene = scene_of(rows, container.low, container.high, feature / 4)
+    distances, others = nearest(scene, points, owners)
+    wetted = (distances > 0) & (container.clearance(points) >= 0)
+    area = (wetted.reshape(-1, count).mean(axis=1) * Particles(rows).surface_areas).sum()
+    # A centre inside another particle shows an overlap that the surfaces may not: a row given twice, say.
+    inner, hosts = nearest(scene, rows[:, :3].copy(), np.arange(len(rows)))
+    pairs = np.column_stack([np.append(owners, np.arange(len(rows))), np.append(others, hosts)])
+    solid_centre = np.where((inner < 0) & (rows[:, -1] == 0), rows[:, RADIUS] - inner, 0.0)
+    depths = np.append(-distances, solid_centre) / (2 * rows[pairs, RADIUS].min(axis=1))
+    if depths.max() > _DEEP:
+        first, second = sorted(originals[pairs[depths.argmax()]] + 1)
+        raise InputError(
+            f"particles {first} and {second} overlap by {depths.max():.0%} of a diameter. Check for radii given as "
+            "diameters, a wrong unit, or a repeated row.",
+            "geometry.particles",
+        )
+    return Statistics(
+        porosity=porosity + (porosity - rough) / 3,
+        porosity_error=abs(porosity - rough) / 2 + 1e-5,
+        surface_area=area,
+        overlaps=len(np.unique(np.sort(originals[pairs[depths > _TOUCHING]], axis=1), axis=0)),
+        deepest_overlap=max(0.0, depths.max()),
+        wall_distance=np.bincount(bins, clearance[clearance > 0])[counts > 0] / counts[counts > 0],
+        local_porosity=1 - np.bincount(bins, solid[clearance > 0])[counts > 0] / counts[counts > 0],
+    )

@@ -1,0 +1,1 @@
+"""Flow and reaction in a packed bed, with every particle resolved."""

@@ -1,0 +1,35 @@
+"""What a bed needs besides its packing and its kinetics."""
+
+from typing import Annotated
+
+from pydantic import Field
+
+from thiele.chemistry.conditions import Feed
+from thiele.inputs.spec import In, Length, Spec, Tolerance
+
+
+class BedFeed(Feed):
+    """The gas that enters a bed. It keeps its temperature throughout."""
+
+    velocity: Annotated[float, In("m/s")] = Field(description="the superficial velocity, as in the empty container")
+    key_species: str | None = Field(None, description="the reactant that yields refer to; the scarcest if left out")
+
+
+class Fluid(Spec):
+    """Properties that replace those of the feed's composition."""
+
+    density: Annotated[float, In("kg/m^3")] | None = Field(None, description="the feed's density")
+    viscosity: Annotated[float, In("Pa s")] | None = Field(None, description="the dynamic viscosity")
+    diffusivity: Annotated[float | dict[str, float], In("m^2/s", by_species=True)] | None = Field(
+        None, description="in the open gas, one for all species or a table; mixture-averaged if left out"
+    )
+    variable_density: bool = Field(False, description="whether the density follows the composition")
+
+
+class Numerics(Spec):
+    """How a bed is solved."""
+
+    tolerance: Tolerance = Field(0.01, description="the relative error wanted in the pressure drop")
+    conversion_tolerance: Tolerance = Field(0.005, description="the absolute error wanted in conversions and yields")
+    cell_size: Length | None = Field(None, description="the finest grid's, in place of the tolerances")
+    max_cells: int = Field(2_500_000, ge=1000, description="where refinement stops")

@@ -1,0 +1,168 @@
+"""Steady Navier-Stokes flow on a cut-cell grid.
+
+Each step relaxes the momentum equations by multigrid, and then corrects the pressure. Over long distances the
+bed answers to pressure as Darcy's law has it, with the local mobility that a unit gradient shows; over short ones,
+as a viscous fluid. Adding the two makes the number of steps nearly independent of the grid.
+"""
+
+import numpy as np
+
+from thiele import progress
+from thiele.arrays import Floats
+from thiele.errors import ConvergenceError
+from thiele.numerics.cartesian import GHOSTS, INNER, flow_kernels
+from thiele.numerics.cartesian.anderson import Anderson
+from thiele.numerics.cartesian.grid import CutGrid, resampled
+from thiele.numerics.cartesian.multigrid import Multigrid, wrap
+
+_DEPTH = 8
+_ROUND, _ROUNDS = 40, 25  # steps between rebuilds of the multigrid, and the most rebuilds
+_PATIENCE = 5  # rounds in which the steps must halve
+_DAMPING = 3.0  # as if the gas's inertia lasted for a particle's size over this
+
+
+class Flow:
+    """`state` is the three velocities over the superficial one, and the pressure over `pressure_scale`·ρU².
+
+    `viscosity` is ν/U, a length.
+    """
+
+    def __init__(self, grid: CutGrid, viscosity: float, feature: float, pressure_scale: float) -> None:
+        self.grid, self.pressure_scale, self._viscosity, self._feature = grid, pressure_scale, viscosity, feature
+        self.state = np.zeros((4, *grid.shape))
+        self.weights = grid.apertures.copy()  # a face's mass flux for a unit velocity
+        self.mass = np.zeros((3, *grid.shape))
+        self.iterations = 0
+        self._inlet = (
+            (grid.inlet > 0) * grid.container.area / (grid.inlet.sum(dtype=float) * grid.steps[0] * grid.steps[1])
+        )
+        self.state[2] = grid.active[2]
+        self._push = (grid.apertures * grid.active * (pressure_scale / grid.steps)[:, None, None, None]).astype(
+            np.float32
+        )
+        slip = -1.0 if grid.walls == "no-slip" and not grid.container.is_tube else 1.0
+        self._sides = [(0.0, slip), (slip, 0.0), (slip, slip)]
+        self.set_density(1.0)
+
+    def set_density(self, relative: Floats | float) -> None:
+        """Over the feed's, in the cells."""
+        relative = np.broadcast_to(relative, self.grid.shape).astype(np.float32, order="C")
+        self.grid.fill_ghosts(relative)
+        for axis, weights in enumerate(self.weights):
+            weights[:] = self.grid.apertures[axis] * (relative + np.roll(relative, -1, axis)) / 2
+            if axis == 2:
+                weights[:, :, GHOSTS - 1] = self.grid.inlet
+            self.grid.fill_ghosts(weights, inlet=None)
+
+    def start_from(self, coarser: "Flow") -> None:
+        for axis in range(3):
+            self.state[axis] = (
+                resampled(coarser.state[axis], None, coarser.grid, self.grid, axis) * self.grid.active[axis]
+            )
+        self.state[3] = resampled(coarser.state[3], coarser.grid.open, coarser.grid, self.grid) * self.grid.open
+
+    def _refresh(self) -> None:
+        """The ghosts, and the mass fluxes."""
+        self.state[2, :, :, :GHOSTS] = self._inlet[:, :, None]
+        for axis in range(3):
+            self.grid.fill_ghosts(self.state[axis], self._sides[axis], None if axis == 2 else -1.0)
+        if self.grid.periodic:
+            wrap(self.state[3])
+        flow_kernels.mass_fluxes(self.state[:3].reshape(-1), self.weights.reshape(-1), self.mass.reshape(-1))
+
+    def _prepare(self, damping: float) -> None:
+        grid = self.grid
+        self._refresh()
+        self._momentum: list[Multigrid] = []
+        self._mobility = np.zeros((3, *grid.shape), np.float32)
+        links = np.zeros((1, 6, *grid.shape), np.float32)
+        for axis in range(3):
+            linked, (x_sign, y_sign) = grid.active[axis].copy(), self._sides[axis]
+            if grid.periodic:
+                wrap(linked)
+            signs = np.array([x_sign, x_sign, y_sign, y_sign, 0.0 if axis == 2 else -1.0, 1.0])
+            flat = self.mass.reshape(3, -1), grid.stiffness[axis].reshape(-1), linked.reshape(-1)
+            own, excess = flow_kernels.upwind_links(
+                *flat, axis, grid.shape, grid.steps, self._viscosity, signs, damping
+            )
+            solver = Multigrid(own.reshape(1, 6, *grid.shape), excess.reshape(1, *grid.shape), grid.periodic)
+            solver.right[0] = self._push[axis]
+            solver.cycle()
+            least = self._push[axis] / (excess + own.sum(axis=0) + 1e-30).reshape(grid.shape)
+            self._mobility[axis] = np.maximum(solver.cycle(keep=True)[0] * grid.active[axis], least)
+            self._momentum.append(solver)
+            conductance = self._mobility[axis] * self.weights[axis] / np.float32(grid.steps[axis])
+            if grid.periodic:
+                wrap(conductance)
+            links[0, 2 * axis][INNER], links[0, 2 * axis + 1][INNER] = (
+                np.roll(conductance, 1, axis)[INNER],
+                conductance[INNER],
+            )
+        self._pressure = Multigrid(links, np.zeros((1, *grid.shape), np.float32), grid.periodic)
+
+    def _correct(self, step: Floats) -> None:
+        grid, state = self.grid, self.state.reshape(4, -1)
+        self._refresh()
+        for axis, solver in enumerate(self._momentum):
+            forcing = self.mass.reshape(3, -1), grid.stiffness[axis].reshape(-1), self._push[axis].reshape(-1)
+            flow_kernels.momentum(
+                state[axis], state[3], *forcing, axis, grid.shape, grid.steps, self._viscosity, solver.right.reshape(-1)
+            )
+            step[axis] = solver.cycle()[0]
+        self._project(step, self._viscosity / self.pressure_scale)
+
+    def _project(self, step: Floats, viscous: float) -> None:
+        grid, flat, lack = self.grid, step.reshape(4, -1), self._pressure.right.reshape(-1)
+        flow_kernels.shortfall(
+            self.state.reshape(4, -1), flat, self.weights.reshape(3, -1), grid.shape, grid.steps, lack
+        )
+        potential = self._pressure.cycle().reshape(-1)
+        flow_kernels.project(
+            flat, potential, lack, self._mobility.reshape(3, -1), grid.open.reshape(-1), grid.shape, viscous
+        )
+        step[:, -1] = 0
+
+    def solve(self, tolerance: float) -> None:
+        """Until the root-mean-square step is under `tolerance`."""
+        mixer, target = Anderson(self.state.size, _DEPTH), tolerance * np.sqrt(self.grid.open.sum())
+        damping, history = _DAMPING / self._feature, []
+        for number in range(_ROUNDS):
+            self._prepare(damping)
+            kept = self.state.copy()
+            # A start from nothing changes so much that the multigrid is soon out of date.
+            norms = mixer.iterate(
+                self._correct, self.state, _ROUND if number or kept[3].any() else 8, lambda first: target
+            )
+            self.iterations += len(norms)
+            progress.report(
+                f"flow on {np.prod(self.grid.counts)} cells: step {self.iterations}, {norms[-1] / target:.0f} times too large"
+            )
+            if norms[-1] <= target:
+                return self._refresh()
+            if not norms[-1] < norms[0]:
+                self.state[:], damping = kept, 3 * damping
+            history.append(min([norms[-1], *history[-1:]]) if np.isfinite(norms[-1]) else np.inf)
+            if len(history) > _PATIENCE and not history[-1] < history[-_PATIENCE - 1] / 2:
+                break
+        raise ConvergenceError(f"the flow did not settle in {self.iterations} steps")
+
+    def make_solenoidal(self) -> None:
+        """Remove what is left of the divergence, which would otherwise spoil the species' balances."""
+
+        def correct(step: Floats) -> None:
+            self._refresh()
+            step.fill(0)
+            self._project(step, 0.0)
+            step[3] = 0
+
+        Anderson(self.state.size, 5).iterate(correct, self.state, 12, lambda first: 1e-3 * first)
+        self._refresh()
+
+    def release(self) -> None:
+        """Free the multigrids' memory."""
+        del self._momentum, self._pressure, self._mobility
+
+    def plane_pressures(self) -> Floats:
+        """The mean over each layer of open cells, over ρU²."""
+        weights = ((self.grid.apertures[2] + np.roll(self.grid.apertures[2], 1, 2)) * self.grid.open)[INNER]
+        return self.pressure_scale * (self.state[3][INNER] * weights).sum(axis=(0, 1)) / weights.sum(axis=(0, 1))

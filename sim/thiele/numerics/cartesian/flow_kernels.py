@@ -1,0 +1,133 @@
+"""The loops of the flow solver. Velocities are over the superficial one, and lengths in metres."""
+
+import numpy as np
+from numba import njit, prange
+from numba import uint64 as at
+
+from thiele.arrays import Flags, Floats
+from thiele.numerics.cartesian.multigrid import Shape
+
+
+@njit(cache=True, fastmath=True, inline="always")
+def _inflow(u: Floats, mass: Floats, p: int, s: int, own: int, viscous: float, convective: float) -> float:
+    """Of momentum from both neighbours along one axis, by viscosity and by QUICK; `own` is the component's stride."""
+    here, ahead, behind = u[at(p)], u[at(p + s)], u[at(p - s)]
+    leaving, entering = mass[at(p)] + mass[at(p + own)], mass[at(p - s)] + mass[at(p - s + own)]
+    bend, bend_ahead, bend_behind = (
+        ahead - 2 * here + behind,
+        u[at(p + 2 * s)] - 2 * ahead + here,
+        here - 2 * behind + u[at(p - 2 * s)],
+    )
+    carried = leaving * 4 * (ahead - here) - max(leaving, 0.0) * bend - min(leaving, 0.0) * bend_ahead
+    carried -= entering * 4 * (behind - here) - max(entering, 0.0) * bend_behind - min(entering, 0.0) * bend
+    return viscous * (ahead + behind) - convective * carried
+
+
+@njit(cache=True, fastmath=True, parallel=True)
+def momentum(
+    u: Floats,
+    pressure: Floats,
+    mass: Floats,
+    stiffness: Floats,
+    push: Floats,
+    axis: int,
+    shape: Shape,
+    steps: Floats,
+    viscosity: float,
+    out: Floats,
+) -> None:
+    """The net force on one component. `push` is the force of a unit step in pressure."""
+    sy, sx = shape[2], shape[1] * shape[2]
+    own = sx if axis == 0 else sy if axis == 1 else 1
+    vx, vy, vz = viscosity / steps[0] ** 2, viscosity / steps[1] ** 2, viscosity / steps[2] ** 2
+    cx, cy, cz = 1 / (16 * steps[0]), 1 / (16 * steps[1]), 1 / (16 * steps[2])
+    mx, my, mz = mass[0], mass[1], mass[2]
+    for i in prange(2, shape[0] - 2):
+        for j in range(2, shape[1] - 2):
+            first = i * sx + j * sy + 2
+            for p in range(first, first + shape[2] - 4):
+                force = (
+                    _inflow(u, mx, p, sx, own, vx, cx)
+                    + _inflow(u, my, p, sy, own, vy, cy)
+                    + _inflow(u, mz, p, 1, own, vz, cz)
+                )
+                force -= viscosity * stiffness[at(p)] * u[at(p)] + push[at(p)] * (
+                    pressure[at(p + own)] - pressure[at(p)]
+                )
+                out[at(p)] = force if stiffness[at(p)] > 0 else 0.0
+
+
+@njit(cache=True, fastmath=True, parallel=True)
+def mass_fluxes(velocity: Floats, weights: Floats, out: Floats) -> None:
+    for p in prange(len(out)):
+        out[p] = weights[p] * velocity[p]
+
+
+@njit(cache=True, fastmath=True, parallel=True)
+def shortfall(velocity: Floats, step: Floats, weights: Floats, shape: Shape, steps: Floats, out: Floats) -> None:
+    """Minus the divergence of the mass flux, after the step."""
+    sy, sx = shape[2], shape[1] * shape[2]
+    hx, hy, hz = 1 / steps[0], 1 / steps[1], 1 / steps[2]
+    for i in prange(2, shape[0] - 2):
+        for j in range(2, shape[1] - 2):
+            first = i * sx + j * sy + 2
+            for p in range(first, first + shape[2] - 4):
+                total = 0.0
+                for axis, s, h in ((0, sx, hx), (1, sy, hy), (2, np.int64(1), hz)):
+                    entering = weights[axis, at(p - s)] * (velocity[axis, at(p - s)] + step[axis, at(p - s)])
+                    total += h * (entering - weights[axis, at(p)] * (velocity[axis, at(p)] + step[axis, at(p)]))
+                out[at(p)] = total
+
+
+@njit(cache=True, fastmath=True, parallel=True)
+def project(
+    step: Floats, potential: Floats, lack: Floats, mobility: Floats, cells: Flags, shape: Shape, viscous: float
+) -> None:
+    """Finish a step: take the divergence out of its velocity, and give it a pressure."""
+    sy, sx = shape[2], shape[1] * shape[2]
+    for i in prange(shape[0] - 1):
+        for p in range(i * sx, (i + 1) * sx):
+            here = potential[at(p)]
+            for axis, s in ((0, sx), (1, sy), (2, np.int64(1))):
+                moved = step[axis, at(p)] - mobility[axis, at(p)] * (potential[at(p + s)] - here)
+                step[axis, at(p)] = moved if mobility[axis, at(p)] > 0 else 0.0
+            step[3, at(p)] = (here + viscous * lack[at(p)]) if cells[at(p)] else 0.0
+
+
+@njit(cache=True, fastmath=True, parallel=True)
+def upwind_links(
+    mass: Floats,
+    stiffness: Floats,
+    linked: Flags,
+    axis: int,
+    shape: Shape,
+    steps: Floats,
+    viscosity: float,
+    signs: Floats,
+    damping: float,
+) -> tuple[Floats, Floats]:
+    """One component's equations at first order, for multigrid. `signs` [6] mirror it at each boundary."""
+    sy, sx = shape[2], shape[1] * shape[2]
+    own = sx if axis == 0 else sy if axis == 1 else 1
+    links, excess = np.zeros((6, len(stiffness)), np.float32), np.zeros(len(stiffness), np.float32)
+    for i in prange(2, shape[0] - 2):
+        for j in range(2, shape[1] - 2):
+            for k in range(2, shape[2] - 2):
+                p = i * sx + j * sy + k
+                if stiffness[p] <= 0:
+                    continue
+                total, speed = viscosity * stiffness[p], 0.0
+                for way in range(6):
+                    along, side = way // 2, 2 * (way % 2) - 1
+                    s, place = (sx, np.int64(i)) if along == 0 else (sy, j) if along == 1 else (1, k)
+                    face = p if side > 0 else p - s
+                    inflow = -side * (mass[along, face] + mass[along, face + own]) / 2
+                    link = viscosity / steps[along] ** 2 + max(inflow, 0.0) / steps[along]
+                    total, speed = total + max(inflow, 0.0) / steps[along], speed + abs(inflow) / 2
+                    if linked[p + side * s]:
+                        links[way, p] = link
+                        total -= link
+                    elif not 2 <= place + side < shape[along] - 2:
+                        total -= signs[way] * link
+                excess[p] = max(total, 0.0) + damping * speed
+    return links, excess
