@@ -69,3 +69,27 @@ def test_no_reduction(tmp_path, options):
 def test_methane_on_platinum(tmp_path):
     lengths = re.search(r"after (\S+) mm .* says (\S+) mm", run_case_script("methane_on_platinum.py", tmp_path))
     assert float(lengths[1]) > 1.5 * float(lengths[2])  # transport across the tube matters
+
+
+def test_hds_ageing(tmp_path):
+    figures = re.findall(
+        r": (\S+) .*\(paper", run_case_script("hds_ageing.py", tmp_path).replace(" (paper", "  (paper")
+    )
+    assert [float(each) for each in figures] == pytest.approx([0.16, 0.3, 0.7], abs=0.02)
+
+
+def test_bcc_pressure_drop(tmp_path):
+    rows = re.findall(r"(\S+) ± \S+ +(\S+)", run_case_script("bcc_pressure_drop.py", tmp_path, "--quick"))
+    assert [float(ours) / float(ergun) for ours, ergun in rows] == pytest.approx([1] * 4, abs=0.4)
+
+
+@pytest.mark.long
+def test_methanation_bed(tmp_path):
+    rows = re.findall(r" (\S+) ± \S+ +(\S+)\n", run_case_script("methanation_bed.py", tmp_path, "--quick"))
+    assert [float(ours) for ours, _ in rows] == pytest.approx([float(theirs) for _, theirs in rows], abs=0.12)
+
+
+@pytest.mark.long
+def test_pellet_pressure_drop(tmp_path):
+    excesses = re.findall(r"(\S+)% +\S+%\n", run_case_script("pellet_pressure_drop.py", tmp_path, "--quick"))
+    assert float(excesses[2]) > float(excesses[0])  # rings lie further above Ergun than spheres

@@ -45,11 +45,20 @@ def test_new_run_and_view(tmp_path, template):
     assert imread(folder / "rate.png").std() > 0.05
 
 
-@pytest.mark.parametrize(("template", "key"), [("channel", "conversion"), ("light-off", "conversion_down")])
+@pytest.mark.parametrize(
+    ("template", "key"),
+    [
+        ("channel", "conversion"),
+        ("light-off", "conversion_down"),
+        ("ageing", "life"),
+        ("service-life", "end_date"),
+        ("fit-deactivation", "intervals"),
+    ],
+)
 def test_the_other_templates_run(tmp_path, template, key):
     thiele("new", template, "case.toml", cwd=tmp_path)
     assert thiele("run", "case.toml", cwd=tmp_path).returncode == 0
-    assert "CO" in th.load(tmp_path / "out" / "case").summary[key]
+    assert th.load(tmp_path / "out" / "case").summary[key]
 
 
 @pytest.mark.parametrize(

@@ -36,6 +36,14 @@ from .geometry.shapes.simple_pellets import Slab as Slab
 from .geometry.shapes.simple_pellets import Sphere as Sphere
 from .geometry.shapes.sinusoidal_cell import SinusoidalCell as SinusoidalCell
 from .geometry.shapes.user_file import GeometryFile as GeometryFile
+from .models.ageing.deactivation import Deactivation as Deactivation
+from .models.ageing.inputs import AgeingCatalyst as AgeingCatalyst
+from .models.ageing.inputs import Deposit as Deposit
+from .models.ageing.inputs import Operation as Operation
+from .models.ageing.inputs import Precursor as Precursor
+from .models.ageing.inputs import Reactant as Reactant
+from .models.ageing.profiles import ageing as ageing
+from .models.ageing.service import service_life as service_life
 from .models.bed.inputs import BedFeed as BedFeed
 from .models.bed.inputs import Fluid as Fluid
 from .models.bed.single import bed as bed
@@ -47,5 +55,8 @@ from .models.effectiveness.curve import effectiveness_curve as effectiveness_cur
 from .models.effectiveness.single import effectiveness as effectiveness
 from .output.result import Result as Result
 from .output.writer import load as load
+from .studies.fits import fit_deactivation as fit_deactivation
+from .studies.fits import fit_profile as fit_profile
+from .studies.fits import fit_rates as fit_rates
 
 __version__: str

@@ -13,7 +13,11 @@ from thiele.errors import InputError, suggest
 from thiele.inputs.files import decode, locate, read_bytes, relative_to
 from thiele.output.result import Result
 
-MODELS = ("effectiveness", "effectiveness-curve", "channel", "light-off", "bed")  # each is a public function
+# Each is a public function.
+MODELS = (
+    *("effectiveness", "effectiveness-curve", "channel", "light-off", "bed", "ageing", "service-life"),
+    *("fit-profile", "fit-deactivation", "fit-rates"),
+)
 _MAX_MEGABYTES = 2
 
 
@@ -62,6 +66,8 @@ def run_tables(case: Mapping[str, Any]) -> Result:
     numerics = tables.pop("numerics", {})
     if not isinstance(numerics, dict):
         raise InputError("must be a table, under the heading [numerics].", "numerics")
+    if numerics and "numerics" not in parameters:
+        raise InputError("this model has none. Leave the table out.", "numerics")
     for name in numerics.keys() & parameters.keys():
         raise InputError("unknown key. It is a table of its own.", f"numerics.{name}")
     return model(**tables, **numerics)

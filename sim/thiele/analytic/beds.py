@@ -29,7 +29,7 @@ def eisfeld_schnitzlein(
     tube_diameter: float,
     shape: str = "spheres",
 ) -> float:
-    """The pressure gradient with the wall's effect, Pa/m, by Eisfeld and Schnitzlein (2001). It scatters by about 17%."""
+    """The pressure gradient with the wall's effect, Pa/m (Eisfeld and Schnitzlein 2001), to about 17%."""
     viscous, narrow, wide = _constants(_WALL_CONSTANTS, shape)
     solid, ratio = 1 - porosity, diameter / tube_diameter
     wall = 1 + 2 * ratio / (3 * solid)
@@ -40,6 +40,6 @@ def eisfeld_schnitzlein(
 
 
 def bed_porosity(diameter_ratio: float, shape: str = "spheres") -> float:
-    """Of a settled bed, by Benyahia and O'Neill (2005). The ratio is the tube's diameter over a sphere's of equal volume."""
+    """Of a settled bed (Benyahia and O'Neill 2005), from the tube's over the equal-volume diameter."""
     far, gain, shift = _constants(_POROSITY_CONSTANTS, shape)
     return far + gain / (diameter_ratio + shift) ** 2

@@ -175,3 +175,13 @@ def require(value: object, kind: type[S], key: str) -> S:
         raise InputError(f"must be a table of settings (in Python, a {kind.__name__}), not {value!r}.", key)
     with at_key(key):
         return kind(**value)
+
+
+def require_list(values: object, kind: type[S], key: str) -> list[S]:
+    """One or more of `kind`, each with a name of its own."""
+    if not isinstance(values, list | tuple) or not values:
+        raise InputError(f"give a list of one or more; in a case file, each under the heading [[{key}]].", key)
+    items = [require(each, kind, f"{key}.{number}") for number, each in enumerate(values)]
+    if len({each.resolved()["name"] for each in items}) < len(items):
+        raise InputError("two have the same name. Rename one.", key)
+    return items

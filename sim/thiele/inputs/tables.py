@@ -4,6 +4,7 @@ import csv
 import io
 import re
 import unicodedata
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -23,6 +24,7 @@ class Column(NamedTuple):
     name: str  # in lower case, without its unit; empty if the table has no header
     unit: str
     cells: list[str]
+    label: str = ""  # the name as it was written
 
 
 class Table(NamedTuple):
@@ -122,11 +124,23 @@ def read_table(path: Path) -> Table:
         header, units = above[0], [cell.strip("()[]") for cell in header]
     columns = []
     for index in range(width):
-        title = header[index].lstrip("# ") if index < len(header) else ""
-        match = _BRACKETED.fullmatch(title)
-        name, unit = (
-            (match[1], match[2] or match[3] or match[4] or "") if match else (title, "".join(units[index : index + 1]))
-        )
         cells = [row[index] if index < len(row) else "" for _, row in body]
-        columns += [Column(name.lower(), unit.strip(), cells)] if any(cells) else []
+        title, unit = ("".join(row[index : index + 1]) for row in (header, units))
+        columns += [_column(title, unit, cells)] if any(cells) else []
     return Table(path.name, columns, [line for line, _ in body])
+
+
+def _column(title: str, unit: str, cells: list[str]) -> Column:
+    name = title.lstrip("# ")
+    if match := _BRACKETED.fullmatch(name):
+        name, unit = match[1], match[2] or match[3] or match[4] or ""
+    return Column(name.lower(), unit.strip(), cells, name)
+
+
+def table_of(columns: Mapping[str, Any]) -> Table:
+    """From columns under headers such as "time (day)"."""
+    lengths = {len(cells) if hasattr(cells, "__len__") else 0 for cells in columns.values()}
+    if len(columns) < 2 or len(lengths) > 1 or not min(lengths):
+        raise InputError("give two columns or more, as lists of the same length.")
+    made = [_column(str(title), "", [_clean(cell) for cell in cells]) for title, cells in columns.items()]
+    return Table("the table", made, list(range(1, min(lengths) + 1)))

@@ -50,7 +50,7 @@ def extrapolate_roughly(fineness: Sequence[float], values: Sequence[float], orde
 
 
 def extrapolate_cut_cells(fineness: Sequence[float], values: Sequence[float]) -> Estimate:
-    """How each grid happens to cut the walls jolts its error by a share of itself, so that is the least that remains."""
+    """How a grid happens to cut the walls jolts its error by a share of itself, so at least that remains."""
     steps = [(b - a) / ((m / n) ** 2 - 1) for (n, a), (m, b) in pairwise(zip(fineness, values, strict=True))]
     value = values[-1] + steps[-1]
     if len(values) == 2:

@@ -1,7 +1,8 @@
 """Meshes and their fields as PyVista datasets."""
 
 from collections.abc import Mapping
-from typing import Any
+from pathlib import Path
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -34,3 +35,15 @@ def unstructured(mesh: Mesh, fields: Mapping[str, Floats]) -> Any:
     grid.cell_data["region"] = mesh.regions.astype(np.int32)
     grid.set_active_scalars(next(iter(fields)))
     return grid
+
+
+class TimeSeries(NamedTuple):
+    """A .pvd file, which lists datasets beside it."""
+
+    times: Mapping[str, float]  # by file name
+
+    def save(self, path: Path) -> None:
+        entries = "".join(f'<DataSet timestep="{float(time)!r}" file="{file}"/>\n' for file, time in self.times.items())
+        path.write_text(
+            f'<?xml version="1.0"?>\n<VTKFile type="Collection"><Collection>\n{entries}</Collection></VTKFile>\n'
+        )

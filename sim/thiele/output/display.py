@@ -28,6 +28,7 @@ class Chart(Spec):
     log_x: bool = False
     log_y: bool = False
     markers: bool = False
+    dots: tuple[str, ...] = ()  # the columns that are drawn with no line
 
 
 class Display(Spec):

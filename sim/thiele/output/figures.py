@@ -33,7 +33,12 @@ def chart_picture(chart: Chart, table: Table) -> bytes:
         draw_paths(axes, table, chart.y_label)
         return _png(figure)
     for column, legend in chart.lines.items():
-        axes.plot(table[chart.x], table[column], "o-" if chart.markers else "-", label=_literal(legend))
+        axes.plot(
+            table[chart.x],
+            table[column],
+            "." if column in chart.dots else "o-" if chart.markers else "-",
+            label=_literal(legend),
+        )
     axes.set(xlabel=_literal(chart.x_label), ylabel=_literal(chart.y_label))
     axes.set(xscale="log" if chart.log_x else "linear", yscale="log" if chart.log_y else "linear")
     if not chart.log_x:

@@ -89,7 +89,11 @@ def _own_files(summary: dict[str, Any]) -> list[str]:
 def _read_dataset(path: Path) -> Any:
     import pyvista
 
+    from thiele.output.datasets import TimeSeries
+
     try:
+        if path.suffix == ".pvd":
+            return TimeSeries({Path(each.path).name: each.time for each in pyvista.PVDReader(path).datasets})
         with pyvista.vtk_verbosity("off"):
             dataset = pyvista.read(path)
     except (OSError, ValueError, RuntimeError):

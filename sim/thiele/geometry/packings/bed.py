@@ -11,7 +11,7 @@ from pydantic import BeforeValidator, Field, model_validator
 
 from thiele.errors import InputError
 from thiele.geometry.packings.container import Container
-from thiele.geometry.packings.distances import RADIUS, half_extents
+from thiele.geometry.packings.distances import HALF_HEIGHT, RADIUS, half_extents
 from thiele.geometry.packings.particles import Particles
 from thiele.geometry.packings.recipes import PACKINGS, Packing, ParticleFile
 from thiele.inputs.spec import AnyCase, In, Length, Spec, choose
@@ -80,7 +80,8 @@ class PackedBed(Spec):
         if not len(rows):
             raise InputError("no particle fits the container. Check the sizes and their units.", "particles")
         cut = self.walls != "no-slip" or self.particles.type == "lattice"
-        least = -half_extents(rows)[:, :2].max(axis=1) if cut else (1 - _INTO_WALL) * half_extents(rows).min(axis=1)
+        thinnest = np.minimum(rows[:, RADIUS], np.where(rows[:, HALF_HEIGHT] > 0, rows[:, HALF_HEIGHT], np.inf))
+        least = -half_extents(rows)[:, :2].max(axis=1) if cut else (1 - _INTO_WALL) * thinnest
         outside = (container.clearance(rows[:, :3]) < least) | (rows[:, 2] < 0) | (rows[:, 2] > self.height)
         if outside.any():
             place = ", ".join(f"{each * 1e3:.4g}" for each in rows[outside.argmax(), :3])

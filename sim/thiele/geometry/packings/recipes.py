@@ -88,7 +88,9 @@ class RandomPacking(Packing):
     height: Length | None = Field(None, description="makes cylinders, of this height at the mean diameter")
     hole_diameter: Length | None = Field(None, description="makes rings, with this hole at the mean diameter")
     packing: Annotated[Literal["loose", "settled"], AnyCase] = Field("loose", description="'loose' or 'settled'")
-    drops: int = Field(20, ge=1, le=1000, description="in a loose bed, each particle takes the lowest of so many drops")
+    drops: int = Field(
+        100, ge=1, le=1000, description="in a loose bed, each particle takes the lowest of so many drops"
+    )
     seed: int = Field(0, ge=0, description="the random seed")
 
     @model_validator(mode="after")

@@ -13,10 +13,10 @@ from thiele.errors import InputError
 from thiele.geometry.packings.container import Container
 from thiele.geometry.packings.distances import HALF_HEIGHT, RADIUS
 
-_FRICTION = 0.3  # Bullet multiplies two bodies' values. The low product stands for a bed that was tapped.
+_FRICTION = 0.0  # tapping a bed breaks its contacts again and again, which is as if they had no friction
 _STAVES = 48  # flat walls around a tube
-_TIME_STEP, _GRAVITY = 0.02, 10.0  # in units in which a particle's diameter is one
-_AT_REST, _MAX_ROUNDS = 0.004, 60  # the mean fall in a round of 25 steps
+_TIME_STEP, _GRAVITY = 0.03, 2.0  # in units in which a particle's diameter is one
+_AT_REST, _MAX_ROUNDS = 0.002, 80  # the mean fall in a round of 25 steps
 
 
 def _bullet() -> Any:
@@ -51,7 +51,12 @@ def settled(rows: Floats, container: Container) -> Floats:
     with contextlib.ExitStack() as stack:
         stack.callback(bullet.disconnect, **world)
         bullet.setGravity(0, 0, -_GRAVITY, **world)
-        settings = {"fixedTimeStep": _TIME_STEP, "numSolverIterations": 30, "deterministicOverlappingPairs": 1}
+        settings = {
+            "fixedTimeStep": _TIME_STEP,
+            "numSolverIterations": 20,
+            "contactERP": 0.4,
+            "deterministicOverlappingPairs": 1,
+        }
         bullet.setPhysicsEngineParameter(**settings, **world)
 
         def add(mass: float, shape: int, place: Floats, axis: Floats) -> int:
@@ -75,13 +80,20 @@ def settled(rows: Floats, container: Container) -> Floats:
                 bullet.GEOM_CYLINDER if row[HALF_HEIGHT] else bullet.GEOM_SPHERE, **size, **world
             )
             bodies.append(add((2 * size["radius"]) ** 3, shape, row[:3] / unit, row[3:6]))
+
+        def advance(steps: int) -> Any:
+            for _ in range(steps):
+                bullet.stepSimulation(**world)
+            return zip(*(bullet.getBasePositionAndOrientation(body, **world) for body in bodies), strict=True)
+
         level = np.inf
         for number in range(_MAX_ROUNDS):
             progress.report(f"settling {len(rows)} particles, round {number + 1}")
-            for _ in range(25):
-                bullet.stepSimulation(**world)
-            places, turns = zip(*(bullet.getBasePositionAndOrientation(body, **world) for body in bodies), strict=True)
+            places, turns = advance(25)
             fall, level = level - np.mean(places, axis=0)[2], np.mean(places, axis=0)[2]
             if abs(fall) < _AT_REST:
                 break
+        # Contacts are a little soft. Under almost no weight, the particles push out of one another.
+        bullet.setGravity(0, 0, -_GRAVITY / 50, **world)
+        places, turns = advance(60)
     return np.column_stack([unit * np.array(places), Rotation.from_quat(turns).apply([0, 0, 1]), rows[:, RADIUS:]])

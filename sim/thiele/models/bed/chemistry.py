@@ -120,7 +120,7 @@ class Chemistry:
         key = int(np.argmax(demand >= demand.max() * (1 - 1e-9))) if name is None else names.index(name)
         if demand[key] <= 0:
             raise InputError(
-                f"{name or 'nothing'} {'does not react' if name else 'reacts'} in this feed. Check that it holds every reactant."
+                f"{name or 'nothing'} {'does not react' if name else 'reacts'} in this feed. Check its reactants."
             )
         return key
 

@@ -117,12 +117,10 @@ def bed(
     )
     if excess > 1 and not settings.cell_size:
         said.append(
-            f"The errors are {excess:.2g} times their tolerance on the finest grid, of {cells[-1]} cells. Raise numerics.max_cells."
+            f"The errors are {excess:.2g} times their tolerance at {cells[-1]} cells. Raise numerics.max_cells."
         )
     if found["reynolds"] > _STEADY_REYNOLDS:
-        said.append(
-            f"At a Reynolds number of {found['reynolds']:.0f} the real flow is probably unsteady, though a steady one exists."
-        )
+        said.append(f"At a Reynolds number of {found['reynolds']:.0f} the real flow is probably unsteady.")
     display = Display(
         headline=headline + f", porosity {porosity:.4f}",
         units=_UNITS,

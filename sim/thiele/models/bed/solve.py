@@ -88,8 +88,9 @@ class Ladder:
                 sizes.append(sizes[-1] / _RATIO)
         if (needed := self._bytes(sizes[-1])) > _available_bytes():
             raise InputError(
-                f"a grid of {sizes[-1] * 1e3:.3g} mm has {self._cells(sizes[-1]):.3g} cells and needs {needed / 1e9:.3g} GB, "
-                f"but this machine has {_available_bytes() / 1e9:.3g} GB. Use larger cells or a smaller bed.",
+                f"a grid of {sizes[-1] * 1e3:.3g} mm has {self._cells(sizes[-1]):.3g} cells and needs "
+                f"{needed / 1e9:.3g} GB, but this machine has {_available_bytes() / 1e9:.3g} GB. "
+                "Use larger cells or a smaller bed.",
                 "numerics.cell_size" if numerics.cell_size else "geometry",
             )
         return sizes
@@ -115,7 +116,8 @@ class Ladder:
         except ConvergenceError as stall:
             raise ConvergenceError(
                 f"{stall}, on a grid of {flow.grid.steps.max() * 1e3:.3g} mm. At a particle Reynolds number of "
-                f"{self._feature / self._viscosity:.0f} it may have no steady state. Try a lower velocity, or a longer exit."
+                f"{self._feature / self._viscosity:.0f} it may have no steady state. "
+                "Try a lower velocity, or a longer exit."
             ) from None
         if self._chemistry:
             flow.make_solenoidal()
@@ -158,7 +160,9 @@ class Ladder:
                 return newton(equations, state, 15, step=step)
         try:
             first = 0.1 * self._velocity * equations.chemistry.penetration**2 / equations.chemistry.in_pores.min()
-            return relax(equations, state, first, 120, self._bed.height, tolerance=0.03 * equations.chemistry.scale, step=step)
+            return relax(
+                equations, state, first, 120, self._bed.height, tolerance=0.03 * equations.chemistry.scale, step=step
+            )
         except ConvergenceError as stall:
             raise ConvergenceError(
                 f"for the species, {stall}. Check the rates' size, or try a smaller cell_size."

@@ -18,7 +18,7 @@ from thiele.numerics.cartesian.multigrid import Multigrid, wrap
 _DEPTH = 8
 _ROUND, _ROUNDS = 40, 25  # steps between rebuilds of the multigrid, and the most rebuilds
 _PATIENCE = 5  # rounds in which the steps must halve
-_DAMPING = 3.0  # as if the gas's inertia lasted for a particle's size over this
+_DAMPING = 1.0  # in the multigrid alone: as if the gas's inertia lasted for a particle's size over this
 
 
 class Flow:
@@ -40,7 +40,8 @@ class Flow:
         self._push = (grid.apertures * grid.active * (pressure_scale / grid.steps)[:, None, None, None]).astype(
             np.float32
         )
-        slip = -1.0 if grid.walls == "no-slip" and not grid.container.is_tube else 1.0
+        # A tube's wall is cut like a particle's, so the ghosts beyond it are at rest.
+        slip = 0.0 if grid.container.is_tube else -1.0 if grid.walls == "no-slip" else 1.0
         self._sides = [(0.0, slip), (slip, 0.0), (slip, slip)]
         self.set_density(1.0)
 
@@ -134,9 +135,7 @@ class Flow:
                 self._correct, self.state, _ROUND if number or kept[3].any() else 8, lambda first: target
             )
             self.iterations += len(norms)
-            progress.report(
-                f"flow on {np.prod(self.grid.counts)} cells: step {self.iterations}, {norms[-1] / target:.0f} times too large"
-            )
+            progress.report(f"flow on {np.prod(self.grid.counts)} cells: step {self.iterations}")
             if norms[-1] <= target:
                 return self._refresh()
             if not norms[-1] < norms[0]:

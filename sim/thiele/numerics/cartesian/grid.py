@@ -96,7 +96,7 @@ class CutGrid:
         return shares
 
     def fill_ghosts(self, values: Floats, sides: tuple[float, float] = (1.0, 1.0), inlet: float | None = 1.0) -> None:
-        """Mirror a field across the x sides, the y sides and the inlet with these signs, and extend it at the outlet."""
+        """Mirror a field across the x and y sides and the inlet with these signs, and extend it at the outlet."""
         _fill_ghosts(values, self.periodic, sides[0], sides[1], np.nan if inlet is None else inlet)
 
 

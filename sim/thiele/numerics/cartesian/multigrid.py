@@ -190,7 +190,7 @@ class _Level(NamedTuple):
 
 
 class Multigrid:
-    """`links` are [field, 6, x, y, z]; `excess` is what each diagonal has over its links; `blocks` [field, field, ...]."""
+    """`links` are [field, 6, ...], `excess` is each diagonal less its links, and `blocks` are [field, field, ...]."""
 
     def __init__(self, links: Floats, excess: Floats, periodic: bool, blocks: Floats | None = None) -> None:
         self._periodic, self._levels, fields = periodic, [], len(links)

@@ -1,0 +1,1 @@
+"""Coke and metals that deposit in a catalyst, narrow its pores, and end its life."""

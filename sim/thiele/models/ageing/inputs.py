@@ -1,0 +1,101 @@
+"""What the ageing models need."""
+
+import datetime
+from typing import Annotated, Self
+
+from pydantic import Field, model_validator
+
+from thiele.errors import InputError
+from thiele.inputs.spec import Fraction, In, Length, NotNegative, Positive, Spec, Temperature
+
+SpecificVolume = Annotated[float, In("m^3/kg")]
+Time = Annotated[float, In("s")]
+
+
+class AgeingCatalyst(Spec):
+    """A catalyst whose pores are cylinders of one size."""
+
+    pore_volume: SpecificVolume = Field(description="the fresh pore volume per mass, such as '0.6 cm^3/g'")
+    pore_diameter: Length | None = Field(None, description="the fresh mean pore diameter")
+    correction: Positive | None = Field(None, description="ω, a factor on every deposit's thickness; 1 if left out")
+    spent_pore_diameter: Length | None = Field(None, description="the measured mean after use, to find ω from")
+    plugged_diameter: Length = Field(1.5e-9, description="the mouth's diameter at which a pore counts as plugged")
+    allowance: Fraction | None = Field(None, description="the measured share of the pore volume filled at plugging")
+    density: Annotated[float, In("kg/m^3")] | None = Field(None, description="a fresh pellet's, for service life")
+    tortuosity: Positive = Field(3.0, description="the tortuosity factor, for service life")
+
+    @model_validator(mode="after")
+    def _is_consistent(self) -> Self:
+        if self.correction and self.spent_pore_diameter:
+            raise InputError("give the correction or the spent_pore_diameter to find it from, not both.", "correction")
+        if self.pore_diameter is None and (self.spent_pore_diameter or self.allowance):
+            raise InputError("missing. Give the fresh mean pore diameter.", "pore_diameter")
+        for key in ("spent_pore_diameter", "plugged_diameter"):
+            if self.pore_diameter and (getattr(self, key) or 0) >= self.pore_diameter:
+                raise InputError("must be less than the fresh pore_diameter.", key)
+        if self.density and self.density * self.pore_volume >= 1:
+            raise InputError(
+                "times the pore_volume, this leaves no room for the solid. Give the pellet's own.", "density"
+            )
+        return self
+
+
+class _Named(Spec):
+    name: str = Field(pattern=r"^[^\x00-\x1f\"<>&]{1,60}$", description="a name, such as 'coke'")
+    specific_volume: SpecificVolume = Field(description="the deposit's volume per mass, such as '0.8 cm^3/g'")
+
+
+class Deposit(_Named):
+    """A deposit with a profile of fixed shape. With neither a modulus nor an effectiveness, the mouth is taken to be
+    just plugged, and the modulus is found from that."""
+
+    loading: NotNegative = Field(0.0, description="its mass over the fresh catalyst's, such as 0.154 or '15.4 %'")
+    thiele_modulus: NotNegative | None = Field(None, description="of its deposition, on half a pore's length")
+    effectiveness: Positive | None = Field(None, description="in its place, tanh(modulus)/modulus")
+    rate: Annotated[float, In("1/s", "not negative")] = Field(0.0, description="its further loading per time")
+
+    @model_validator(mode="after")
+    def _has_one_profile(self) -> Self:
+        if self.effectiveness and (self.thiele_modulus is not None or self.effectiveness > 1):
+            raise InputError("must be at most 1, and not be given beside a thiele_modulus.", "effectiveness")
+        return self
+
+
+class Reactant(Spec):
+    """A molecule that diffuses into the pores and reacts on their walls at first order."""
+
+    k: Annotated[float, In("m/s")] = Field(
+        description="the rate constant per area of pore wall, at the start temperature"
+    )
+    activation_energy: Annotated[float, In("J/mol", "not negative")] = Field(0.0, description="the activation energy")
+    diffusivity: Annotated[float, In("m^2/s")] = Field(description="its diffusivity in the free liquid")
+    molecule_diameter: Annotated[float, In("m", "not negative")] = Field(0.0, description="its size, which hinders it")
+
+
+class Precursor(_Named, Reactant):
+    """A molecule whose reaction leaves a deposit."""
+
+    concentration: Annotated[float, In("kg/m^3")] = Field(description="the deposit that a volume of feed can leave")
+    max_loading: Positive | None = Field(None, description="the loading at which it levels off, as coke does")
+    poisoning_loading: Positive | None = Field(None, description="the loading that leaves 1/e of the active sites")
+
+
+class Operation(Spec):
+    """How the reactor is run."""
+
+    temperature: Temperature = Field(description="the temperature at which the rate constants hold")
+    duration: Time = Field(description="the longest time on stream, such as '1 year'")
+    space_velocity: Annotated[float, In("1/s")] | None = Field(
+        None, description="liquid volume per bed volume and time"
+    )
+    bed_porosity: Fraction = Field(0.4, description="the share of the bed between the pellets")
+    target_conversion: Fraction | None = Field(None, description="held by raising the temperature")
+    max_temperature: Temperature | None = Field(None, description="the reactor's limit, which ends the run")
+    start_date: datetime.date | None = Field(None, description="to give the run's end as a date")
+
+    @model_validator(mode="after")
+    def _can_hold_its_target(self) -> Self:
+        for key in ("space_velocity", "max_temperature") if self.target_conversion else ():
+            if getattr(self, key) is None:
+                raise InputError("missing. A target_conversion needs it.", key)
+        return self
