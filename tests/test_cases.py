@@ -93,3 +93,12 @@ def test_methanation_bed(tmp_path):
 def test_pellet_pressure_drop(tmp_path):
     excesses = re.findall(r"(\S+)% +\S+%\n", run_case_script("pellet_pressure_drop.py", tmp_path, "--quick"))
     assert float(excesses[2]) > float(excesses[0])  # rings lie further above Ergun than spheres
+
+
+@pytest.mark.long
+@pytest.mark.parametrize("name", ["bed_optimisation", "graded_bed", "bed_shapes", "honeycomb_design"])
+def test_the_studies(tmp_path, name):
+    run_case_script(f"{name}.py", tmp_path, "--quick")
+    study = th.load(next(tmp_path.glob("out/*")))
+    assert study.failed == 0
+    assert name != "bed_optimisation" or study.correlations["pressure_drop"]["yields.CH4"] > 0.5

@@ -58,5 +58,7 @@ from .output.writer import load as load
 from .studies.fits import fit_deactivation as fit_deactivation
 from .studies.fits import fit_profile as fit_profile
 from .studies.fits import fit_rates as fit_rates
+from .studies.study import rerun as rerun
+from .studies.study import study as study
 
 __version__: str

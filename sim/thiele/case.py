@@ -31,6 +31,13 @@ def run(case: str | PathLike[str]) -> Result:
         raise InputError(error.problem, error.key, str(path)) from None
 
 
+def is_study(path: Path) -> bool:
+    try:
+        return "sweep" in read_case(path)
+    except InputError:  # which running it will report
+        return False
+
+
 def read_case(path: Path) -> dict[str, Any]:
     text = decode(read_bytes(path, _MAX_MEGABYTES))
     try:
@@ -55,6 +62,8 @@ def run_tables(case: Mapping[str, Any]) -> Result:
     tables = dict(case)
     if "model" not in tables:
         raise InputError(f'missing. Begin the file with a line such as model = "{MODELS[0]}".', "model")
+    if "sweep" in tables:
+        raise InputError("a study needs a folder for its runs. Use `thiele run`, or thiele.study(case, out).", "sweep")
     model = model_named(tables.pop("model"))
     parameters = inspect.signature(model).parameters
     for name in tables:

@@ -35,16 +35,42 @@ def _thiele(
 def run(
     case: Annotated[Path, typer.Argument(help="A .toml case file.")],
     out: Annotated[Path | None, typer.Option(help="The folder for the results; out/CASE if left out.")] = None,
+    workers: Annotated[int | None, typer.Option(help="A study's local processes; one a core if left out.")] = None,
+    scheduler: Annotated[str | None, typer.Option(help="The address of a Dask scheduler to run a study on.")] = None,
 ) -> None:
-    """Run a case, and write its summary, fields and report."""
+    """Run a case or a study, and write its results and report."""
+    from thiele.case import is_study
     from thiele.case import run as run_case
     from thiele.inputs.atomic import require_writable
 
     folder = out or Path("out", case.stem)
     require_writable(folder)
-    result = run_case(case)
+    if is_study(case):
+        from thiele.studies.study import study
+
+        print(study(case, folder, workers=workers, scheduler=scheduler))
+        print(f"Table: {folder / 'results.csv'}\nReport: {folder / 'report.html'}")
+    elif workers or scheduler:
+        raise InputError("--workers and --scheduler are for a case with a [sweep] table.")
+    else:
+        _finish(run_case(case), folder)
+
+
+def _finish(result: Any, folder: Path) -> None:
     print(result, *result.summary.get("findings", ()), sep="\n", flush=True)
     print(f"Report: {result.save(folder) / 'report.html'}")
+
+
+@app.command()
+def rerun(
+    folder: Annotated[Path, typer.Argument(help="A study's folder.")],
+    number: Annotated[int, typer.Argument(help="The run, as numbered in results.csv.")],
+    out: Annotated[Path | None, typer.Option(help="The folder for its results; FOLDER/run_NUMBER if left out.")] = None,
+) -> None:
+    """Solve one run of a study again, with its fields and report."""
+    from thiele.studies.study import rerun as solve_again
+
+    _finish(solve_again(folder, number), out or folder / f"run_{number}")
 
 
 @app.command()

@@ -53,6 +53,18 @@ def showing_progress() -> Iterator[None]:
         line.close()
 
 
+@contextmanager
+def silenced() -> Iterator[None]:
+    """Show nothing while this lasts."""
+    line = _StatusLine()
+    line.show = lambda message: None  # type: ignore[method-assign]
+    token = _current.set(line)
+    try:
+        yield
+    finally:
+        _current.reset(token)
+
+
 def report(message: str) -> None:
     if (line := _current.get()) is not None:
         line.show(message)

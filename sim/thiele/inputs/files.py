@@ -24,10 +24,14 @@ def relative_to(folder: Path) -> Iterator[None]:
         _folder.reset(token)
 
 
+def base_folder() -> Path:
+    return _folder.get(Path())
+
+
 def locate(path: Path) -> Path:
     """The absolute path of a file that must exist."""
     try:
-        found = (_folder.get(Path()) / path.expanduser()).resolve()
+        found = (base_folder() / path.expanduser()).resolve()
         if found.is_file():
             return found
     except (OSError, RuntimeError, ValueError) as error:

@@ -31,11 +31,21 @@ class Chart(Spec):
     dots: tuple[str, ...] = ()  # the columns that are drawn with no line
 
 
+class Scatter(Spec):
+    """An interactive plot of a table of runs."""
+
+    table: str
+    x: str
+    y: str
+    columns: tuple[str, ...]
+
+
 class Display(Spec):
     headline: str
     units: dict[str, str] = {}  # noqa: RUF012  # by summary key
     views: tuple[View, ...] = ()
     charts: tuple[Chart, ...] = ()
+    scatter: Scatter | None = None
 
 
 def plus_minus(value: float, error: float) -> str:

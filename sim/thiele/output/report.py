@@ -6,12 +6,14 @@ from concurrent.futures import ThreadPoolExecutor
 from typing import Any
 
 import jinja2
+import numpy as np
 
 from thiele.output.display import plus_minus
 from thiele.output.figures import chart_picture, is_flat, section_picture
 from thiele.output.result import Result
 from thiele.output.viewer import rendered
 
+_MOST_DOTS = 5000
 _OWN_SECTIONS = ("format_version", "version", "model", "inputs", "warnings", "findings", "balances", "convergence")
 
 
@@ -62,6 +64,28 @@ def _pictures(result: Result) -> list[tuple[str, str]]:
     return [(caption, base64.b64encode(png).decode()) for caption, png in pictures]
 
 
+def _scatter(result: Result) -> dict[str, Any] | None:
+    if not (scatter := result._display.scatter):
+        return None
+    table = result.tables[scatter.table]
+    front = np.asarray(table.get("on_front", np.zeros(len(table["run"])))) > 0
+    shown = np.flatnonzero(front | (np.arange(len(front)) % -(-len(front) // _MOST_DOTS) == 0))
+    names = list(dict.fromkeys([*scatter.columns, scatter.x, scatter.y]))
+    columns = {
+        name: [None if each != each else each for each in np.asarray(table[name])[shown].tolist()] for name in names
+    }
+    inputs = list(table)[: list(table).index("status")]
+    colour = next((name for name in inputs[1:] if name in names and name not in (scatter.x, scatter.y)), scatter.y)
+    start = {
+        "x": scatter.x,
+        "y": scatter.y,
+        "colour": colour,
+        "order": names,
+        "inputs": [n for n in inputs if n in names],
+    }
+    return {"columns": columns, "front": front[shown].tolist(), "start": start}
+
+
 def report(result: Result) -> str:
     summary, units = result.summary, result._display.units
     results = {key: value for key, value in summary.items() if key not in _OWN_SECTIONS}
@@ -76,4 +100,5 @@ def report(result: Result) -> str:
         balances=[(name, f"{value:.1e}") for name, value in summary.get("balances", {}).items() if value is not None],
         inputs=list(rows(summary["inputs"], {})),
         pictures=_pictures(result),
+        scatter=_scatter(result),
     )

@@ -46,8 +46,14 @@ def as_text(cell: Any) -> Any:
     return f"'{cell}" if isinstance(cell, str) and cell.startswith(_FORMULA_STARTS) else cell
 
 
+def _cell(value: Any) -> Any:
+    return "" if value != value else value.item()
+
+
 def write_table(table: Table, path: Path) -> None:
-    columns = [np.asarray(column).tolist() for column in table.values()]
+    columns = [
+        iter(column) if isinstance(column, list) else map(_cell, np.asarray(column)) for column in table.values()
+    ]
     with path.open("w", newline="", encoding="utf-8") as file:
         csv.writer(file).writerows(map(as_text, row) for row in [table, *zip(*columns, strict=True)])
 
@@ -112,7 +118,7 @@ def _read_table(path: Path) -> Table:
     table: Table = {}
     for name, *cells in columns:
         try:
-            table[name] = np.array(cells, dtype=float)
+            table[name] = np.array([cell or "nan" for cell in cells], dtype=float)
         except ValueError:
             table[name] = cells
     return table

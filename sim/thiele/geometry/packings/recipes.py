@@ -19,7 +19,7 @@ from thiele.inputs.files import ExistingFile
 from thiele.inputs.spec import AnyCase, In, Length, Spec, as_length, by_name
 
 # The points of a cubic cell, and its side over the distance between neighbours.
-_LATTICES = {
+_LATTICES: dict[str, tuple[list[tuple[float, float, float]], float]] = {
     "sc": ([(0, 0, 0)], 1.0),
     "bcc": ([(0, 0, 0), (0.5, 0.5, 0.5)], 2 / math.sqrt(3)),
     "fcc": ([(0, 0, 0), (0.5, 0.5, 0), (0.5, 0, 0.5), (0, 0.5, 0.5)], math.sqrt(2)),
@@ -65,7 +65,7 @@ class Lattice(Packing):
             np.arange(math.floor(a / pitch) - 1, math.ceil(b / pitch) + 2)
             for a, b in zip(container.low, container.high, strict=True)
         ]
-        if math.prod(map(len, ranges)) * len(points) > 2 * MAX_PARTICLES:
+        if math.prod(each.size for each in ranges) * len(points) > 2 * MAX_PARTICLES:
             raise InputError(f"this makes more than the limit of {MAX_PARTICLES} particles.", "particles.diameter")
         cells = np.stack(np.meshgrid(*ranges), axis=-1).reshape(-1, 1, 3)
         centres = pitch * (cells + points).reshape(-1, 3) + [0, 0, radius]
@@ -116,7 +116,8 @@ class RandomPacking(Packing):
         smallest = min(self.diameter, self.outlet_diameter or math.inf) / self.diameter
         if container.area * top > _MAX_RANDOM * self.diameter**2 * (self.height or self.diameter) * smallest**3:
             raise InputError(f"this makes more than the limit of about {_MAX_RANDOM} particles.", "particles.diameter")
-        rows, share = np.empty((0, 9)), 0.0
+        rows: Floats = np.empty((0, 9))
+        share = 0.0
         while share < 1:
             progress.report(f"dropping particle {len(rows) + 1}")
             row = lowest_landing(random, self._draw(random, share), rows, container, self.drops)

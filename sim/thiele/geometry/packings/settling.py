@@ -13,9 +13,9 @@ from thiele.errors import InputError
 from thiele.geometry.packings.container import Container
 from thiele.geometry.packings.distances import HALF_HEIGHT, RADIUS
 
-_FRICTION = 0.0  # tapping a bed breaks its contacts again and again, which is as if they had no friction
+_FRICTION = 0.3  # Bullet multiplies two bodies' values. The low product stands for a bed that was tapped.
 _STAVES = 48  # flat walls around a tube
-_TIME_STEP, _GRAVITY = 0.03, 2.0  # in units in which a particle's diameter is one
+_TIME_STEP, _GRAVITY = 0.02, 3.0  # in units in which a particle's diameter is one
 _AT_REST, _MAX_ROUNDS = 0.002, 80  # the mean fall in a round of 25 steps
 
 

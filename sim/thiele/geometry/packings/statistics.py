@@ -35,7 +35,7 @@ def _open_columns(rows: Floats, container: Container, size: float) -> tuple[Floa
     steps = (container.high - container.low) / counts
     scene = scene_of(rows, container.low, container.high, 1.01 * steps.max())
     shares = survey(scene, container.low + steps / 2, steps, tuple(counts), -1)[2].mean(axis=2, dtype=float)
-    return 1 - shares, container.low[:2] + (np.stack(np.indices(shares.shape), axis=-1) + 0.5) * steps[:2]
+    return 1 - shares, container.low[:2] + (np.moveaxis(np.indices(shares.shape), 0, -1) + 0.5) * steps[:2]
 
 
 def describe(particles: Particles, container: Container) -> Statistics:

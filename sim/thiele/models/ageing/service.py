@@ -71,7 +71,9 @@ def service_life(
         "operation": operation,
         "reaction": reaction,
     }
-    best, trials, said = {}, {}, []
+    best: dict[str, Estimate] = {}
+    trials: Table = {}
+    said: list[str] = []
     with progress.showing_progress():
         if settings.pore_diameters:
             diameter, trials, said = _longest_life(geometry, Pellet(catalyst, deposits, reaction, operation), settings)

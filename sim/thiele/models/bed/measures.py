@@ -48,7 +48,7 @@ def particle_rates(equations: SpeciesEquations, state: Floats) -> tuple[Floats, 
     owner, volumes = owners.ravel()[equations.reacting], equations.solid * grid.steps.prod()
     surface = np.where(weights > 0, sums / np.maximum(weights, 1), chemistry.inlet[:, None])
     ideal = np.bincount(owner, volumes, count) * (chemistry.rates(surface.T).values @ use)
-    return np.bincount(owner, volumes * (equations.reaction_rates(state) @ use), count), ideal
+    return np.bincount(owner, volumes * (equations.reaction_rates(state) @ use), count).astype(float), ideal
 
 
 def closure(level: Level, velocity: float) -> dict[str, float]:

@@ -5,5 +5,7 @@ belongs to the face on the positive side of its cell. Kernels take arrays flat, 
 integers, which spares numba's check for negative indices and lets the loops vectorize.
 """
 
+from typing import Any
+
 GHOSTS = 2
-INNER = (..., *[slice(GHOSTS, -GHOSTS)] * 3)
+INNER: Any = (..., *[slice(GHOSTS, -GHOSTS)] * 3)

@@ -126,7 +126,8 @@ class Flow:
     def solve(self, tolerance: float) -> None:
         """Until the root-mean-square step is under `tolerance`."""
         mixer, target = Anderson(self.state.size, _DEPTH), tolerance * np.sqrt(self.grid.open.sum())
-        damping, history = _DAMPING / self._feature, []
+        damping = _DAMPING / self._feature
+        history: list[float] = []
         for number in range(_ROUNDS):
             self._prepare(damping)
             kept = self.state.copy()

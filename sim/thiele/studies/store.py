@@ -1,0 +1,77 @@
+"""The finished runs of a study, kept as each one ends."""
+
+import json
+import sqlite3
+from collections.abc import Iterator
+from contextlib import closing, contextmanager
+from pathlib import Path
+from typing import Any
+
+from filelock import FileLock, Timeout
+
+from thiele.errors import InputError
+from thiele.studies.task import Files
+
+FILE = "runs.sqlite"
+FORMAT_VERSION = 1
+
+
+class Store:
+    """`runs` holds every run ever finished here, by fingerprint. `plan` lists the present study's, in order."""
+
+    def __init__(self, connection: sqlite3.Connection) -> None:
+        self._db = connection
+
+    def begin(self) -> None:
+        self._db.executescript(
+            f"""CREATE TABLE IF NOT EXISTS runs (key TEXT PRIMARY KEY, status TEXT, row TEXT);
+            CREATE TABLE IF NOT EXISTS plan (number INTEGER PRIMARY KEY, key TEXT, settings TEXT, inputs TEXT);
+            CREATE TABLE IF NOT EXISTS files (name TEXT PRIMARY KEY, data BLOB);
+            DELETE FROM plan; PRAGMA user_version = {FORMAT_VERSION};"""
+        )
+
+    def add_to_plan(self, number: int, key: str, settings: dict[str, Any], case: dict[str, Any]) -> None:
+        self._db.execute("INSERT INTO plan VALUES (?, ?, ?, ?)", (number, key, json.dumps(settings), json.dumps(case)))
+
+    def keep_files(self, files: Files) -> None:
+        self._db.executemany("INSERT OR REPLACE INTO files VALUES (?, ?)", files.items())
+        self._db.commit()
+
+    def finished(self, key: str) -> dict[str, Any] | None:
+        """A crash may have been the machine's fault, so it doesn't count."""
+        found = self._db.execute("SELECT row FROM runs WHERE key = ? AND status != 'crashed'", (key,)).fetchone()
+        return json.loads(found[0]) if found else None
+
+    def keep(self, key: str, row: dict[str, Any]) -> None:
+        self._db.execute("INSERT OR REPLACE INTO runs VALUES (?, ?, ?)", (key, row["status"], json.dumps(row)))
+        self._db.commit()
+
+    def rows(self, first: int = 0) -> Iterator[tuple[int, dict[str, Any], dict[str, Any]]]:
+        """Each planned run that has ended: its number, its settings and its results."""
+        query = "SELECT number, settings, row FROM plan JOIN runs USING (key) WHERE number >= ? ORDER BY number"
+        for number, settings, row in self._db.execute(query, (first,)):
+            yield number, json.loads(settings), json.loads(row)
+
+    def case(self, number: int) -> tuple[dict[str, Any], Files]:
+        if not (found := self._db.execute("SELECT inputs FROM plan WHERE number = ?", (number,)).fetchone()):
+            raise InputError(f"the study has no run {number}. Runs are numbered in the first column of results.csv.")
+        return json.loads(found[0]), dict(self._db.execute("SELECT name, data FROM files"))
+
+
+@contextmanager
+def open_store(folder: Path) -> Iterator[Store]:
+    """The operating system frees the lock however the process ends."""
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+        with FileLock(folder / ".lock", timeout=0), closing(sqlite3.connect(folder / FILE)) as connection:
+            if connection.execute("PRAGMA user_version").fetchone()[0] > FORMAT_VERSION:
+                raise InputError(f"{folder} was written by a later Thiele. Upgrade to open it.")
+            yield Store(connection)
+    except Timeout:
+        raise InputError(f"another command is working in {folder}. Wait for it, or choose another folder.") from None
+    except sqlite3.Error as error:
+        raise InputError(
+            f"cannot use {folder / FILE}: {error}. If the disk is full, free some space and run the same command again."
+        ) from None
+    except (FileExistsError, NotADirectoryError, PermissionError) as error:
+        raise InputError(f"cannot write to {folder}: {error.strerror}. Choose another folder.") from None

@@ -1,0 +1,85 @@
+"""One run of a study, as a worker makes it. It carries its own files, so workers need no shared disk."""
+
+import hashlib
+import json
+import tempfile
+import time
+import warnings
+from collections.abc import Iterator, Mapping
+from pathlib import Path
+from typing import Any
+
+from thiele import __version__, progress
+from thiele.case import run_tables
+from thiele.errors import InputError, ThieleError
+from thiele.inputs.files import locate, read_bytes, relative_to
+from thiele.output.result import Result
+
+Files = dict[str, bytes]  # by the name that a case uses
+_FILE_KEYS = ("file", "particles", "data")
+_LEFT_OUT = ("format_version", "version", "model", "inputs", "findings", "convergence", "warnings")
+_MAX_MEGABYTES = 1000
+
+
+def _file_slots(table: Any) -> Iterator[tuple[dict[str, Any], str]]:
+    for key, value in table.items() if isinstance(table, dict) else enumerate(table) if isinstance(table, list) else ():
+        if isinstance(value, str) and (key in _FILE_KEYS or str(key).endswith("_file")):
+            yield table, key  # type: ignore[misc]
+        yield from _file_slots(value)
+
+
+def gather_files(case: dict[str, Any], known: Files) -> Files:
+    """Those that `case` names, which are added to `known`. A built-in mechanism is no file here."""
+    files = {}
+    for table, key in _file_slots(case):
+        try:
+            path = locate(Path(table[key]))
+        except InputError:
+            continue
+        if table[key] not in known:
+            known[table[key]] = read_bytes(path, _MAX_MEGABYTES)
+        files[table[key]] = known[table[key]]
+    return files
+
+
+def fingerprint(case: Mapping[str, Any], files: Files) -> str:
+    """Changes with any input, any file's contents, and the product's version."""
+    digest = hashlib.sha256(json.dumps([__version__, case], sort_keys=True).encode())
+    for name in sorted(files):
+        digest.update(hashlib.sha256(files[name]).digest())
+    return digest.hexdigest()[:24]
+
+
+def solve_with_files(case: dict[str, Any], files: Files, folder: Path) -> Result:
+    case = json.loads(json.dumps(case))
+    for number, (table, key) in enumerate(_file_slots(case)):
+        if table[key] in files:
+            path = folder / str(number) / Path(table[key]).name
+            path.parent.mkdir()
+            path.write_bytes(files[table[key]])
+            table[key] = str(path)
+    with relative_to(folder):
+        return run_tables(case)
+
+
+def _flat(value: Any, name: str) -> Iterator[tuple[str, Any]]:
+    if isinstance(value, dict | list):
+        for key, each in value.items() if isinstance(value, dict) else enumerate(value):
+            yield from _flat(each, f"{name}.{key}")
+    else:
+        yield name, value
+
+
+def run_task(case: dict[str, Any], files: Files) -> dict[str, Any]:
+    """A row of the table, whatever happens."""
+    start, row = time.perf_counter(), {"status": "ok", "message": ""}
+    with tempfile.TemporaryDirectory() as folder, warnings.catch_warnings(action="ignore"), progress.silenced():
+        try:
+            summary = solve_with_files(case, files, Path(folder)).summary
+            row["message"] = " ".join(summary["warnings"])
+            row |= dict(pair for key, value in summary.items() if key not in _LEFT_OUT for pair in _flat(value, key))
+        except ThieleError as error:
+            row = {"status": "bad input" if isinstance(error, InputError) else "not converged", "message": str(error)}
+        except Exception as error:  # one run's crash must not end the study
+            row = {"status": "crashed", "message": f"{type(error).__name__}: {error}"}
+    return row | {"seconds": round(time.perf_counter() - start, 3)}
