@@ -29,7 +29,11 @@ def solve(diameter: float, deviation: float, density: float, seed: int) -> th.Re
     bed = th.PackedBed(**sizes, walls="symmetry", particles=spheres, shrink="1 %")
     # The paper's pores take nothing off diffusion for porosity or tortuosity.
     pores = {"pore_diameter": "100 nm", "knudsen_factor": 1, "molecular_factor": 1, "flux": "mixture-averaged"}
-    numerics = {"cell_size": diameter * 2e-4} if QUICK else {"tolerance": 0.02, "conversion_tolerance": 0.01}
+    numerics = (
+        {"cell_size": diameter * 2e-4}
+        if QUICK
+        else {"tolerance": 0.02, "conversion_tolerance": 0.01, "max_cells": 800_000}
+    )
     kinetics, catalyst = th.XuFroment(equilibrium="fit"), th.Catalyst(density=density, **pores)
     return th.bed(bed, FEED, th.Fluid(density=0.186), kinetics, catalyst, **numerics)
 

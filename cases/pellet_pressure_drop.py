@@ -1,6 +1,6 @@
 """Air through settled spheres, cylinders and rings in a 42 mm tube (Yamanaka and others, section 5).
 
-The bed is 30 mm high where theirs was 60. --quick takes a narrow tube and a coarse grid.
+The bed is 24 mm high where theirs was 60. --quick takes a narrow tube and a coarse grid.
 """
 
 import sys
@@ -10,7 +10,7 @@ import numpy as np
 import thiele as th
 
 QUICK = "--quick" in sys.argv
-TUBE, HEIGHT = (0.018, 0.02) if QUICK else (0.042, 0.03)  # m
+TUBE, HEIGHT = (0.018, 0.02) if QUICK else (0.042, 0.024)  # m
 VELOCITY = 10e-3 / 60 * 298.15 / 273.15 / (np.pi * 0.042**2 / 4)  # 10 NL/min, their largest flow
 AIR = th.Fluid(density=1.184, viscosity=1.85e-5)
 # Each with how far its measured pressure drop lay above Ergun's, on the equal-volume diameter.
@@ -23,8 +23,8 @@ PELLETS = {
 print("           porosity  correlation   gradient, Pa/m   over Ergun  measured")
 for name, (sizes, measured) in PELLETS.items():
     packing = th.RandomPacking(packing="settled", **sizes)
-    bed = th.PackedBed(container="tube", diameter=TUBE, height=HEIGHT, entrance="3 mm", exit="6 mm", particles=packing)
-    result = th.bed(bed, th.BedFeed(velocity=VELOCITY), AIR, cell_size="0.6 mm" if QUICK else "0.33 mm")
+    bed = th.PackedBed(container="tube", diameter=TUBE, height=HEIGHT, entrance="3 mm", exit="12 mm", particles=packing)
+    result = th.bed(bed, th.BedFeed(velocity=VELOCITY), AIR, cell_size="0.6 mm" if QUICK else "0.375 mm")
     # The middle of the bed, away from its flat floor and its ragged top.
     profiles = result.tables["profiles"]
     middle = (profiles["z"] > 0.15 * HEIGHT) & (profiles["z"] < 0.8 * HEIGHT)

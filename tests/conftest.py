@@ -1,7 +1,7 @@
 import os
 
 # Tests run in several processes, which threads would only slow.
-for variable in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS"):
+for variable in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "NUMBA_NUM_THREADS"):
     os.environ.setdefault(variable, "1")
 # No test may open a window.
 for variable in ("DISPLAY", "WAYLAND_DISPLAY"):

@@ -1,12 +1,18 @@
+import os
+import subprocess
+import sys
+
 import numpy as np
 import pytest
+from matplotlib.image import imread
 
 import thiele as th
 from support.beds import METHANATION, SMALL
-from support.common import thiele
+from support.common import ROOT, thiele
 from thiele.models.bed.chemistry import Chemistry
 from thiele.models.bed.inputs import Numerics
 from thiele.models.bed.solve import Ladder
+from thiele.output import viewer
 
 AIR, FEED = th.Fluid(density=1.2, viscosity=1.8e-5, diffusivity=2e-5), th.BedFeed(velocity=0.01, concentration=2)
 RINGS = th.RandomPacking(diameter="6 mm", height="5 mm", hole_diameter="3 mm")
@@ -62,13 +68,19 @@ def test_jacobian_against_differences():
 
 
 def test_results_do_not_depend_on_the_threads():
-    import numba
+    script = (
+        "import thiele; from support.beds import *; print(thiele.bed(SMALL, **METHANATION, cell_size=1.5e-3).summary)"
+    )
+    threaded = os.environ | {"NUMBA_NUM_THREADS": "2", "OMP_WAIT_POLICY": "PASSIVE"}
+    printed = subprocess.check_output([sys.executable, "-c", script], cwd=ROOT / "tests", env=threaded, text=True)
+    assert printed.strip() == str(th.bed(SMALL, **METHANATION, cell_size=1.5e-3).summary)
 
-    results = []
-    for threads in (1, numba.config.NUMBA_NUM_THREADS):
-        numba.set_num_threads(threads)
-        results.append(th.bed(SMALL, **METHANATION, cell_size=1e-3).summary)
-    assert results[0] == results[1]
+
+def test_every_view_can_be_drawn_without_vtk(tmp_path, monkeypatch):
+    monkeypatch.setattr(viewer, "_run_scene", lambda *arguments, **options: False)
+    result = th.bed(SMALL, FEED, AIR, cell_size=1.5e-3)
+    for field in ("diameter", "speed", "pressure"):
+        assert imread(result.plot(field, png=tmp_path / "view.png")).std() > 0.05
 
 
 def test_a_grid_too_large_is_refused_with_its_size():
@@ -90,6 +102,7 @@ def test_a_flow_that_does_not_settle_says_so():
         ("6,6,5,6\n6,6,5,6", "particles 1 and 2 overlap"),
         ("6,6,5,6\n60,6,5,6", "geometry.particles: 1 particles lie outside the container; the first is number 2"),
         ("6,6,5,6\n6,6,15,-6", "line 3: this particle's size"),
+        ("6,6,5,6\n#DIV/0!,6,15,6", "'#DIV/0!' is not a number"),
         ("6,6,5,6\n6,6,n/a,6", "line 3, column 'z': 'n/a' is not a number"),
     ],
 )

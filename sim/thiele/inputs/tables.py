@@ -17,6 +17,7 @@ from thiele.inputs.units import to_si
 
 MAX_MEGABYTES = 100
 _NUMBER = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?", re.ASCII)
+_COMMENT = re.compile(r"#(?!N/A|[A-Z/0]+[!?])")  # but not a spreadsheet's error
 _BRACKETED = re.compile(r"(.*?)\s*(?:\((.*)\)|\[(.*)\]|[/,]\s*(.*))")
 
 
@@ -64,7 +65,7 @@ class Table(NamedTuple):
 
 def _suffix(column: Column, name: str) -> str:
     head, _, tail = column.name.replace(" ", "_").rpartition("_")
-    return tail if head == name and not column.unit else ""
+    return tail if head == name and column.unit in ("", tail) else ""
 
 
 def _clean(cell: Any) -> str:
@@ -115,7 +116,7 @@ def read_table(path: Path) -> Table:
     first = next((index for index, (_, row) in enumerate(numbered) if _is_data(row)), None)
     if first is None:
         raise InputError(f"{path.name} has no rows of numbers. Give a table with two columns or more.")
-    body = [(line, row) for line, row in numbered[first:] if not row[0].startswith("#")]
+    body = [(line, row) for line, row in numbered[first:] if not _COMMENT.match(row[0])]
     width = max(max(index for index, cell in enumerate(row) if cell) for _, row in body) + 1
     above = [row for _, row in numbered[:first] if sum(map(bool, row)) > 1][-2:]
     header = [cell for cell in above[-1] if cell != "#"] if above else []

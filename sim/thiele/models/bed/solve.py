@@ -24,7 +24,7 @@ from thiele.numerics.newton import newton, relax
 
 _RATIO = 1.5  # between the cell sizes of two grids
 _COARSEST = 5  # cells across a particle, or across the container
-_BYTES_FLOW, _BYTES_FIELD, _BYTES_FIELD_PAIR = 620, 230, 16  # for each cell, as measured
+_BYTES_FLOW, _BYTES_FIELD, _BYTES_FIELD_PAIR = 620, 230, 16  # for each cell, a little over the measured peak
 _DENSITY_ROUNDS = 30
 _FAILURES = 2  # of grids that may be merely too coarse for the flow
 
@@ -112,7 +112,7 @@ class Ladder:
 
     def _settle(self, flow: Flow) -> None:
         try:
-            flow.solve(min(2e-4, self._numerics.tolerance / 50))
+            flow.solve(min(2e-4, self._numerics.tolerance / 50), self._bed.height)
         except ConvergenceError as stall:
             raise ConvergenceError(
                 f"{stall}, on a grid of {flow.grid.steps.max() * 1e3:.3g} mm. At a particle Reynolds number of "

@@ -16,8 +16,8 @@ from thiele.numerics.cartesian.grid import CutGrid, resampled
 from thiele.numerics.cartesian.multigrid import Multigrid, wrap
 
 _DEPTH = 8
-_ROUND, _ROUNDS = 40, 25  # steps between rebuilds of the multigrid, and the most rebuilds
-_PATIENCE = 5  # rounds in which the steps must halve
+_ROUND, _ROUNDS = 25, 40  # steps between rebuilds of the multigrid, and the most rebuilds
+_PATIENCE = 8  # rounds in which the steps must halve
 _DAMPING = 1.0  # in the multigrid alone: as if the gas's inertia lasted for a particle's size over this
 
 
@@ -67,6 +67,8 @@ class Flow:
         self.state[2, :, :, :GHOSTS] = self._inlet[:, :, None]
         for axis in range(3):
             self.grid.fill_ghosts(self.state[axis], self._sides[axis], None if axis == 2 else -1.0)
+        # Where an eddy reaches the outlet, gas that flows back in brings no momentum, or it would feed itself.
+        np.maximum(self.state[2, :, :, -GHOSTS:], 0, out=self.state[2, :, :, -GHOSTS:])
         if self.grid.periodic:
             wrap(self.state[3])
         flow_kernels.mass_fluxes(self.state[:3].reshape(-1), self.weights.reshape(-1), self.mass.reshape(-1))
@@ -123,8 +125,11 @@ class Flow:
         )
         step[:, -1] = 0
 
-    def solve(self, tolerance: float) -> None:
-        """Until the root-mean-square step is under `tolerance`."""
+    def solve(self, tolerance: float, wake: float = np.inf) -> None:
+        """Until the root-mean-square step is under `tolerance`.
+
+        Beyond the height `wake`, only the pressure must settle: slow eddies there barely touch the bed.
+        """
         mixer, target = Anderson(self.state.size, _DEPTH), tolerance * np.sqrt(self.grid.open.sum())
         damping = _DAMPING / self._feature
         history: list[float] = []
@@ -137,7 +142,7 @@ class Flow:
             )
             self.iterations += len(norms)
             progress.report(f"flow on {np.prod(self.grid.counts)} cells: step {self.iterations}")
-            if norms[-1] <= target:
+            if norms[-1] <= target or (norms[-1] < norms[0] and self._step_before(wake) <= target):
                 return self._refresh()
             if not norms[-1] < norms[0]:
                 self.state[:], damping = kept, 3 * damping
@@ -145,6 +150,12 @@ class Flow:
             if len(history) > _PATIENCE and not history[-1] < history[-_PATIENCE - 1] / 2:
                 break
         raise ConvergenceError(f"the flow did not settle in {self.iterations} steps")
+
+    def _step_before(self, wake: float) -> float:
+        step = np.zeros(self.state.shape, np.float32)
+        self._correct(step)
+        step[:3, :, :, GHOSTS + np.searchsorted(self.grid.centres(2), wake) :] = 0
+        return float(np.linalg.norm(step))
 
     def make_solenoidal(self) -> None:
         """Remove what is left of the divergence, which would otherwise spoil the species' balances."""
