@@ -13,7 +13,7 @@ import thiele as th
 
 OUT = Path("out/bcc_pressure_drop")
 VELOCITIES = (0.01, 0.04, 0.07, 0.1)  # m/s
-CELL_SIZE = "0.48 mm" if "--quick" in sys.argv else "0.18 mm"
+CELL_SIZE = "0.48 mm" if "--quick" in sys.argv else "0.21 mm"
 # Eleven layers of touching 10 mm spheres, shrunk by 1%. The paper's porosity, 0.405, counts the half-empty ends.
 HALF_CELL = 0.01 / np.sqrt(3)
 bed = th.PackedBed(

@@ -12,7 +12,7 @@ import thiele as th
 
 QUICK = "--quick" in sys.argv
 OUT = Path("out/bed_shapes" + "_quick" * QUICK)
-SIZES, SEEDS = ([11e-3], 1) if QUICK else ([7e-3, 8.5e-3, 10e-3, 12e-3], 2)
+SIZES, SEEDS = ([11e-3], 1) if QUICK else ([8e-3, 10e-3, 12e-3], 2)
 shapes = {
     "spheres": [th.RandomPacking(diameter=size) for size in SIZES],
     "cylinders": [th.RandomPacking(diameter=0.8 * size, height=0.8 * size) for size in SIZES],

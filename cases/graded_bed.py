@@ -12,7 +12,7 @@ import thiele as th
 
 QUICK = "--quick" in sys.argv
 OUT = Path("out/graded_bed" + "_quick" * QUICK)
-SMALL, LARGE, SEEDS = (10, 13, 2) if QUICK else (6, 11, 6)  # mm
+SMALL, LARGE, SEEDS = (10, 13, 2) if QUICK else (7, 12, 6)  # mm
 designs = {f"even, {size:g} mm": (size, size) for size in SMALL + (LARGE - SMALL) * np.array([0.25, 0.5, 0.75])}
 designs |= {"small upstream": (SMALL, LARGE), "large upstream": (LARGE, SMALL)}
 packings = [th.RandomPacking(diameter=f"{first} mm", outlet_diameter=f"{last} mm") for first, last in designs.values()]

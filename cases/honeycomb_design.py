@@ -26,7 +26,7 @@ search = {
     "minimize": "pressure_drop",
     "maximize": "conversion.CO",
     "samples": 4 if QUICK else 16,
-    "generations": 2 if QUICK else 6,
+    "generations": 2 if QUICK else 5,
 }
 study = th.study(case, "out/honeycomb_design", search)
 print(study)

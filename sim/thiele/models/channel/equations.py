@@ -14,22 +14,14 @@ from thiele.models.channel.grid import Grid
 from thiele.models.channel.problem import Problem
 from thiele.models.channel.sources import AtSites, at_sites, in_gas, in_gas_slopes
 from thiele.models.channel.transport import Transport, transport
+from thiele.models.channel.unknowns import State, Unknowns
 from thiele.numerics.block_lines import block_lines
 from thiele.numerics.linear import Solve, direct, sparse_lu
 from thiele.numerics.newton import Evaluation
 
 _CLOSURE = 1e-9  # of each field's flow
 _ROUNDING = 20 * np.finfo(float).eps
-_DEEPEST_CUT = 0.02  # of a coverage or a mass fraction in one step
-_WIDEST_SWING = 0.15  # of a temperature in one step
 _COLDEST, _HOTTEST = 50.0, 6000.0  # K
-
-
-class State(NamedTuple):
-    fields: Floats  # [node, field]
-    coverages: Floats  # [site, species]
-    stream: Floats  # [x face after the inlet, inner y face], as a share of the inflow
-    deposits: Floats  # [site], kg/(m² s) that leave the gas for good; empty if no reaction takes any
 
 
 class Snapshot(NamedTuple):
@@ -42,83 +34,11 @@ class Snapshot(NamedTuple):
     transport: Transport
 
 
-class ChannelEquations:
-    """The unknowns are each column's scaled fields and coverages in turn, then the stream function.
-
-    Last come any deposits. Taken straight from the rates of an unconverged state, they could suck the channel empty.
-    """
-
+class ChannelEquations(Unknowns):
     def __init__(self, problem: Problem, grid: Grid, second_order: bool) -> None:
-        self.problem, self.grid, self.flow = problem, grid, Flow(grid, second_order)
+        super().__init__(problem, grid)
+        self.flow = Flow(grid, second_order)
         self.gas_reacts = problem.network.in_gas is not None
-        self.inflow = problem.density * problem.inflow.velocity * grid.areas.sum()
-        columns, count, kinds = len(grid.x), len(problem.scale), len(problem.initial_coverage)
-        per_column = grid.nodes.shape[1] * count
-        # An inert column keeps idle places for coverages, so that all columns are equally long.
-        places = np.arange(columns * (per_column + grid.sites.shape[1] * kinds)).reshape(columns, -1)
-        self._scalars = places.size
-        self._at_fields = places[:, :per_column].reshape(grid.size, count)
-        self._at_coverages = places[grid.catalytic, per_column:].reshape(grid.sites.size, kinds)
-        self._sites = grid.sites.ravel()
-        self._at_sites = np.hstack([self._at_fields[self._sites], self._at_coverages])
-        self._streams = slice(self._scalars, self._scalars + columns * (grid.wall - 1))
-        self._deposits = slice(self._streams.stop, self._streams.stop + grid.sites.size * bool(problem.deposits.any()))
-        self._deposit_scale = self.inflow / grid.wall_areas.sum()
-        self.size = self._deposits.stop
-
-        wall, feed = problem.wall, problem.inlet[None]
-        self._wall_temperatures = self._at_fields[grid.nodes[:, grid.wall], -1]
-        self._holds_temperature = not wall.adiabatic and wall.heat_transfer_coefficient is None
-        self._cooling = (wall.heat_transfer_coefficient or 0.0) * grid.wall_areas
-        heat_capacity = (problem.thermo.heat_capacities(feed[:, -1])[0] / problem.masses) @ problem.feed
-        self._column_scale = np.ones(self._scalars)
-        self._column_scale[self._at_fields] = problem.scale
-        self._row_scale = np.ones(self._scalars)
-        self._row_scale[self._at_fields] = 1 / (
-            self.inflow * problem.scale * np.append(np.ones(count - 1), heat_capacity)
-        )
-        # These rows are constraints: idle places, a set wall temperature, and the site balance.
-        self._balanced = np.zeros(self._scalars, dtype=bool)
-        self._balanced[self._at_fields] = self._balanced[self._at_coverages[:, 1:]] = True
-        self._balanced[self._wall_temperatures] = not self._holds_temperature
-        # The wall's node gets some room too, or the first steps would have to jump to its steady state.
-        volumes = grid.volumes.reshape(grid.nodes.shape).copy()
-        volumes[:, grid.wall] = 0.1 * volumes[:, grid.wall - 1]
-        self._capacities = np.zeros(self.size)
-        self._capacities[self._at_fields] = volumes.reshape(-1, 1) * problem.density / self.inflow
-        self._capacities[self._at_coverages] = 1.0
-        self._capacities[self._deposits] = problem.duct.length / problem.inflow.velocity
-        self._capacities[: self._scalars] *= self._balanced
-
-    @cached_property
-    def _inlet_shares(self) -> Floats:
-        grid = self.grid
-        if self.problem.inflow.profile == "uniform" or grid.plug:
-            return np.append(0, np.cumsum(grid.areas)) / grid.areas.sum()
-        y = grid.y_faces / grid.y_faces[-1]
-        return y**2 * (2 - y**2) if grid.radial else y * (3 - y**2) / 2
-
-    def pack(self, state: State) -> Floats:
-        vector = np.zeros(self.size)
-        vector[self._at_fields], vector[self._at_coverages] = state.fields / self.problem.scale, state.coverages
-        vector[self._streams], vector[self._deposits] = state.stream.ravel(), state.deposits / self._deposit_scale
-        if self._holds_temperature:
-            vector[self._wall_temperatures] = self.problem.outside / self.problem.scale[-1]
-        return vector
-
-    def unpack(self, vector: Floats) -> State:
-        fields, stream = (
-            vector[self._at_fields] * self.problem.scale,
-            vector[self._streams].reshape(len(self.grid.x), -1),
-        )
-        return State(fields, vector[self._at_coverages], stream, vector[self._deposits] * self._deposit_scale)
-
-    def start(self) -> Floats:
-        """A channel full of the feed, with the initial coverage."""
-        grid, problem = self.grid, self.problem
-        coverages, stream = np.tile(problem.initial_coverage, (grid.sites.size, 1)), self._inlet_shares[1:-1]
-        fields, deposits = np.tile(problem.inlet, (grid.size, 1)), np.zeros(self.size)[self._deposits]
-        return self.pack(State(fields, coverages, np.tile(stream, (len(grid.x), 1)), deposits))
 
     def snapshot(self, vector: Floats) -> Snapshot:
         state = self.unpack(vector)
@@ -291,17 +211,3 @@ class ChannelEquations:
             self._last_stream: Floats = now.stream
             self._last_flow_solver = sparse_lu(self.inflow * self.flow.jacobian(now.stream, now.transport.fluid))
         return self._last_flow_solver
-
-    def advance(self, vector: Floats, step: Floats) -> Floats:
-        temperatures, species = self._at_fields[:, -1], self._at_fields[:, :-1]
-        moved = vector + step / max(1.0, np.abs(step[temperatures] / vector[temperatures]).max() / _WIDEST_SWING)
-        # A trace may pass zero, because second-order convection undershoots a little behind a front.
-        amounts = vector[species]
-        moved[species] = np.maximum(moved[species], np.where(amounts > 1e-6, _DEEPEST_CUT * amounts, amounts - 0.01))
-        moved[species] = np.minimum(moved[species], 1 / self.problem.scale[:-1])
-        coverages = np.clip(moved[self._at_coverages], _DEEPEST_CUT * vector[self._at_coverages], 1.0)
-        moved[self._at_coverages] = coverages / coverages.sum(axis=1, keepdims=True)
-        return moved
-
-    def capacity(self, change: Floats) -> Floats:
-        return self._capacities * change

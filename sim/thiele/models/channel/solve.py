@@ -10,10 +10,11 @@ from thiele import progress
 from thiele.arrays import Floats
 from thiele.errors import ConvergenceError
 from thiele.geometry.grading import multiplier
-from thiele.models.channel.equations import ChannelEquations, State
+from thiele.models.channel.equations import ChannelEquations
 from thiele.models.channel.grid import Grid
 from thiele.models.channel.inputs import Numerics
 from thiele.models.channel.problem import Problem
+from thiele.models.channel.unknowns import State
 from thiele.numerics.newton import newton, relax
 
 _MAX_UNKNOWNS = 400_000

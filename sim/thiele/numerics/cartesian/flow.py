@@ -17,6 +17,7 @@ from thiele.numerics.cartesian.multigrid import Multigrid, wrap
 
 _DEPTH = 8
 _ROUND, _ROUNDS = 25, 40  # steps between rebuilds of the multigrid, and the most rebuilds
+_STIRRED = 30  # times the tolerance: what an unsettled wake may leave of the steps in the bed
 _PATIENCE = 8  # rounds in which the steps must halve
 _DAMPING = 1.0  # in the multigrid alone: as if the gas's inertia lasted for a particle's size over this
 
@@ -128,10 +129,11 @@ class Flow:
     def solve(self, tolerance: float, wake: float = np.inf) -> None:
         """Until the root-mean-square step is under `tolerance`.
 
-        Beyond the height `wake`, only the pressure must settle: slow eddies there barely touch the bed.
+        Slow eddies beyond the height `wake` barely touch the bed. So it is enough, too, that the pressure drop has
+        stood still for a round and the steps before that height are small.
         """
         mixer, target = Anderson(self.state.size, _DEPTH), tolerance * np.sqrt(self.grid.open.sum())
-        damping = _DAMPING / self._feature
+        damping, drop = _DAMPING / self._feature, np.inf
         history: list[float] = []
         for number in range(_ROUNDS):
             self._prepare(damping)
@@ -142,7 +144,9 @@ class Flow:
             )
             self.iterations += len(norms)
             progress.report(f"flow on {np.prod(self.grid.counts)} cells: step {self.iterations}")
-            if norms[-1] <= target or (norms[-1] < norms[0] and self._step_before(wake) <= target):
+            before, drop = drop, self.plane_pressures()[0]
+            still = abs(drop - before) < 2 * tolerance * abs(drop)
+            if norms[-1] <= target or (still and self._step_before(wake) <= _STIRRED * target):
                 return self._refresh()
             if not norms[-1] < norms[0]:
                 self.state[:], damping = kept, 3 * damping
