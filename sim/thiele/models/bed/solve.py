@@ -99,7 +99,7 @@ class Ladder:
         coarser, failures, solved = None, 0, 0
         for number, size in enumerate(sizes):
             progress.report(f"cutting a grid of {self._cells(size)} cells")
-            last_chance = failures >= _FAILURES or solved + len(sizes) - number <= 2
+            last_chance = failures >= _FAILURES or size == sizes[-1] or solved + len(sizes) - number <= 2
             try:
                 coarser = self._solved(size, coarser)
             except (ConvergenceError, InputError):  # a coarse grid may close a narrow way, or miss a boundary layer
@@ -119,8 +119,7 @@ class Ladder:
                 f"{self._feature / self._viscosity:.0f} it may have no steady state. "
                 "Try a lower velocity, or a longer exit."
             ) from None
-        if self._chemistry:
-            flow.make_solenoidal()
+        flow.make_solenoidal()
         flow.release()
 
     def _solved(self, size: float, coarser: Level | None) -> Level:

@@ -19,7 +19,7 @@ _DEPTH = 8
 _ROUND, _ROUNDS = 25, 40  # steps between rebuilds of the multigrid, and the most rebuilds
 _STIRRED = 30  # times the tolerance: what an unsettled wake may leave of the steps in the bed
 _PATIENCE = 8  # rounds in which the steps must halve
-_DAMPING = 1.0  # in the multigrid alone: as if the gas's inertia lasted for a particle's size over this
+_DAMPING = 3.0  # in the multigrid alone: as if the gas's inertia lasted for a particle's size over this
 
 
 class Flow:
