@@ -130,10 +130,10 @@ class Flow:
         """Until the root-mean-square step is under `tolerance`.
 
         Slow eddies beyond the height `wake` barely touch the bed. So it is enough, too, that the pressure drop has
-        stood still for a round and the steps before that height are small.
+        stood still for two rounds and the steps before that height are small.
         """
         mixer, target = Anderson(self.state.size, _DEPTH), tolerance * np.sqrt(self.grid.open.sum())
-        damping, drop = _DAMPING / self._feature, np.inf
+        damping, drop, still = _DAMPING / self._feature, np.inf, 0
         history: list[float] = []
         for number in range(_ROUNDS):
             self._prepare(damping)
@@ -145,8 +145,8 @@ class Flow:
             self.iterations += len(norms)
             progress.report(f"flow on {np.prod(self.grid.counts)} cells: step {self.iterations}")
             before, drop = drop, self.plane_pressures()[0]
-            still = abs(drop - before) < 2 * tolerance * abs(drop)
-            if norms[-1] <= target or (still and self._step_before(wake) <= _STIRRED * target):
+            still = still + 1 if abs(drop - before) < 2 * tolerance * abs(drop) else 0
+            if norms[-1] <= target or (still > 1 and self._step_before(wake) <= _STIRRED * target):
                 return self._refresh()
             if not norms[-1] < norms[0]:
                 self.state[:], damping = kept, 3 * damping
