@@ -79,8 +79,9 @@ def test_hds_ageing(tmp_path):
 
 
 def test_bcc_pressure_drop(tmp_path):
-    rows = re.findall(r"(\S+) ± \S+ +(\S+)", run_case_script("bcc_pressure_drop.py", tmp_path, "--quick"))
-    assert [float(ours) / float(ergun) for ours, ergun in rows] == pytest.approx([1] * 4, abs=0.4)
+    ours, error = re.findall(r"(\S+) ± (\S+)", run_case_script("bcc_pressure_drop.py", tmp_path, "--quick"))[-1]
+    independent = 1.72 / 0.067735  # Pa/m, by OpenFOAM on one mesh, which is good to about 10%
+    assert abs(float(ours) - independent) < float(error) + 0.1 * independent
 
 
 @pytest.mark.long

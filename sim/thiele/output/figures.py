@@ -60,7 +60,7 @@ def section_picture(dataset: Any, view: View) -> bytes:
     across, along = ("z", [0, 1]) if view.style == "body" else ("y", [2, 0])  # a bed is cut along its flow
     if not is_flat(dataset) and view.style != "particles":
         # A cut exactly along the cells' faces can come out empty.
-        dataset = dataset.slice(across, np.add(dataset.center, 1e-7 * dataset.length))
+        dataset = dataset.slice(across, origin=np.add(dataset.center, 1e-7 * dataset.length))
     surface = dataset.extract_surface(algorithm="dataset_surface").triangulate()
     x, y = surface.points.T[along] * 1e3
     figure = Figure(_SIZE, layout="constrained")

@@ -26,7 +26,7 @@ def _draw_body(plotter: Any, dataset: Any, colours: dict[str, Any]) -> None:
     middle = np.add(dataset.center, 1e-6 * extent)
     rest = dataset
     for axis in "zxy":
-        kept, rest = rest.clip(axis, middle, return_clipped=True)
+        kept, rest = rest.clip(axis, origin=middle, return_clipped=True)
         if kept.n_cells:
             plotter.add_mesh(kept, ambient=0.45, diffuse=0.65, **colours)
         if not rest.n_cells:
@@ -47,9 +47,9 @@ def _draw_in_bed(plotter: Any, dataset: Any, colours: dict[str, Any], picture: d
             low + (high - low) * (np.random.default_rng(0).random((120, 3)) * [1, 1, 0] + [0, 0, 1e-3])
         )
         lines = dataset.streamlines_from_source(
-            starts, "velocity", integration_direction="forward", max_length=5 * dataset.length
+            starts, vectors="velocity", integration_direction="forward", max_length=5 * dataset.length
         )
-        plotter.add_mesh(dataset.contour([0.5], "solid"), color="lightgrey", opacity=0.3, smooth_shading=True)
+        plotter.add_mesh(dataset.contour([0.5], scalars="solid"), color="lightgrey", opacity=0.3, smooth_shading=True)
         if lines.n_points:
             plotter.add_mesh(lines, line_width=2, lighting=False, **colours)
     plotter.view_vector((0, 1, 0) if picture["style"] == "slice" else (0.4, 1, -0.3), (1, 0, 0))
