@@ -89,9 +89,12 @@ def test_a_grid_too_large_is_refused_with_its_size():
     assert Ladder(SMALL, None, 1, 1, 1, Numerics(max_cells=10_000)).sizes()[-1] > 7e-4
 
 
-def test_a_flow_that_does_not_settle_says_so():
+def test_a_flow_that_does_not_settle_says_so(monkeypatch):
+    with pytest.raises(th.ConvergenceError, match="turbulent, and has no steady state"):
+        th.bed(SMALL, th.BedFeed(velocity=50), AIR)
+    monkeypatch.setattr("thiele.numerics.cartesian.flow._ROUNDS", 1)
     with pytest.raises(th.ConvergenceError, match="may have no steady state"):
-        th.bed(SMALL, th.BedFeed(velocity=50), AIR, cell_size=1.5e-3)
+        th.bed(SMALL, th.BedFeed(velocity=1), AIR, cell_size=1.5e-3)
 
 
 @pytest.mark.parametrize(

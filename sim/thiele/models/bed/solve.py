@@ -26,6 +26,7 @@ _RATIO = 1.5  # between the cell sizes of two grids
 _COARSEST = 5  # cells across a particle, or across the container
 _BYTES_FLOW, _BYTES_FIELD, _BYTES_FIELD_PAIR = 620, 230, 16  # for each cell, a little over the measured peak
 _DENSITY_ROUNDS = 30
+_TURBULENT = 1000  # Reynolds number, on the superficial velocity
 _FAILURES = 2  # of grids that may be merely too coarse for the flow
 
 
@@ -61,6 +62,12 @@ class Ladder:
             bed.height + (2 * size if bed.exit is None else bed.exit),
         )
         self._viscosity = viscosity / (density * velocity)
+        if (reynolds := self._feature / self._viscosity) > _TURBULENT:
+            # A coarse grid's own diffusion could still make the iteration settle.
+            raise ConvergenceError(
+                f"at a particle Reynolds number of {reynolds:.0f} the flow is turbulent, and has no steady state. "
+                "Check the units, or lower the velocity."
+            )
         solid = min(0.6, self.particles.volumes.sum() / (self._container.area * bed.height))
         self._pressure_scale = 1 + ergun(self._feature, 1 - solid, 1.0, 1.0, self._viscosity) * bed.height
 
