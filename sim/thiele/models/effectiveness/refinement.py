@@ -106,9 +106,9 @@ def refine(problem: Problem, meshes: Meshes, numerics: Numerics, solver: Solver,
         fineness.append(meshes.shape._fineness(level))
         last = not meshes.can_refine(found.balances.grid, level, len(problem.bulk))
         grid = found.balances.grid
-        # In a plane or a solid, a front cuts the cells at all places at once, which evens its error out.
+        # In a plane or a solid, a front cuts the cells at all places at once, which evens its error out in part.
         rough = has_front and grid.mesh.dimension == 1
-        wary = (has_front or meshes.shape._may_be_singular()) and grid.order > 2
+        wary = has_front or (meshes.shape._may_be_singular() and grid.order > 2)
         if len(levels) >= 3 + rough or (last and len(levels) > 1):
             method = extrapolate_roughly if rough else extrapolate_warily if wary else extrapolate
             answer = _answer(levels, measures, partial(method, fineness, order=grid.order))
