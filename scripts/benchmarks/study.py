@@ -39,7 +39,7 @@ finally:
 marks = ", ".join(f"{samples[int(share * len(samples))]:.0f}" for share in (0.25, 0.5, 0.75, 0.95))
 show("10,000 cheap runs", time.perf_counter() - start, None, f"MB in all processes at 25, 50, 75 and 95%: {marks}")
 
-velocities = {"conditions.velocity": {"low": 0.8, "high": 1.2, "points": 60}}
+velocities = {"conditions.velocity": {"low": 0.8, "high": 1.2, "points": 48}}
 one, two = (best_of(1, partial(run, PLATES, velocities, workers))[1] for workers in (1, 2))
-show("60 channels, one worker", one)
-show("60 channels, two workers", two, None, f"{one / two:.2f} times the throughput, start-up included")
+show("48 channels, one worker", one)
+show("48 channels, two workers", two, None, f"{one / two:.2f} times the throughput, start-up included")
