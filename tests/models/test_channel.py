@@ -13,6 +13,7 @@ from thiele.geometry.mesh import product
 from thiele.models.channel.inputs import Numerics
 from thiele.models.channel.problem import Problem
 from thiele.models.channel.solve import equations_at, steady
+from thiele.models.channel.start_up import StartUp
 from thiele.numerics.block_lines import block_lines
 from thiele.numerics.fipy_mesh import to_fipy
 
@@ -78,6 +79,17 @@ def test_jacobian_against_differences(name):
     direction = np.random.default_rng(0).uniform(-1, 1, vector.shape) * vector
     up, down = (equations.evaluate(vector + sign * 1e-6 * direction).residual for sign in (1, -1))
     recovered = equations.evaluate(vector).factor(0.0)((up - down) / 2e-6, 1e-8)
+    assert np.abs(recovered - direction).max() < 2e-3 * np.abs(direction).max()
+
+
+@pytest.mark.parametrize("name", ["rhodium", "adiabatic", "resolved", "monolith"])
+def test_the_start_ups_jacobian_against_differences(name):
+    equations, vector = steady(equations_at(Problem(*CASES[name]), Numerics(), 0), None)
+    start_up, random = StartUp(equations, vector), np.random.default_rng(0)
+    direction = np.zeros(len(vector))
+    direction[start_up._live] = (random.uniform(-1, 1, vector.shape) * vector)[start_up._live]
+    up, down = (start_up.evaluate(vector + sign * 1e-6 * direction).residual for sign in (1, -1))
+    recovered = start_up.evaluate(vector).factor(0.0)((up - down) / 2e-6)
     assert np.abs(recovered - direction).max() < 2e-3 * np.abs(direction).max()
 
 

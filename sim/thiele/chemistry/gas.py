@@ -110,18 +110,24 @@ class Gas:
 
     def _fitted(self, name: str, temperature: Any, power: float) -> Floats:
         fit, column = self._fits[name], np.atleast_1d(temperature)[:, None]
-        return np.tensordot(column**power * np.log(column) ** np.arange(fit.shape[-1]), fit, axes=(1, -1))
+        terms = column**power * np.vander(np.log(column[:, 0]), fit.shape[-1], increasing=True)
+        return (terms @ fit.reshape(-1, fit.shape[-1]).T).reshape(len(column), *fit.shape[:-1])
 
     def binary_diffusivities(self, temperature: Any) -> Floats:
         """By kinetic theory, times the pressure: Pa m²/s, [point, species, species]."""
         return self._fitted("diffusivity", temperature, 1.5)
 
+    @cached_property
+    def _wilke(self) -> Floats:
+        """The three terms of (1 + root_i/root_j·ratio^-¼)² / sqrt(8 + 8·ratio), without the roots, [term, j, i]."""
+        ratio = self.molar_masses / self.molar_masses[:, None]
+        return np.array([np.ones_like(ratio), 2 * ratio**-0.25, ratio**-0.5]) / np.sqrt(8 + 8 * ratio)
+
     def viscosity(self, temperature: Any, mole_fractions: Floats) -> Floats:
         """Wilke's rule, Pa s."""
         roots = self._fitted("viscosity", temperature, 0.25)
-        ratio = self.molar_masses[:, None] / self.molar_masses
-        weights = (1 + roots[:, :, None] / roots[:, None, :] * ratio**-0.25) ** 2 / np.sqrt(8 + 8 * ratio)
-        return (mole_fractions * roots**2 / (weights @ mole_fractions[:, :, None])[:, :, 0]).sum(axis=1)
+        weights = sum(roots**power * (mole_fractions / roots**power @ term) for power, term in enumerate(self._wilke))
+        return (mole_fractions * roots**2 / weights).sum(axis=1)
 
     def conductivity(self, temperature: Any, mole_fractions: Floats) -> Floats:
         """The mean of the series and the parallel mixture, W/(m K)."""

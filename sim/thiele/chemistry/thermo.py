@@ -27,15 +27,15 @@ class Thermo:
 
     def heat_capacities(self, temperature: Floats) -> Floats:
         """J/(mol K)."""
-        return self._evaluate(temperature, temperature[:, None] ** np.arange(7) * [1, 1, 1, 1, 1, 0, 0], "cp")
+        return self._evaluate(temperature, np.vander(temperature, 7, True) * [1, 1, 1, 1, 1, 0, 0], "cp")
 
     def enthalpies(self, temperature: Floats) -> Floats:
         """J/mol."""
-        terms = temperature[:, None] ** np.array([1, 2, 3, 4, 5, 0, 0]) * [1, 1 / 2, 1 / 3, 1 / 4, 1 / 5, 1, 0]
+        terms = np.vander(temperature, 6, True)[:, [1, 2, 3, 4, 5, 0, 0]] * [1, 1 / 2, 1 / 3, 1 / 4, 1 / 5, 1, 0]
         return self._evaluate(temperature, terms, "h")
 
     def entropies(self, temperature: Floats) -> Floats:
         """J/(mol K), at each species' reference pressure."""
-        terms = temperature[:, None] ** np.array([0, 1, 2, 3, 4, 0, 0]) * [0, 1, 1 / 2, 1 / 3, 1 / 4, 0, 1]
+        terms = np.vander(temperature, 5, True)[:, [0, 1, 2, 3, 4, 0, 0]] * [0, 1, 1 / 2, 1 / 3, 1 / 4, 0, 1]
         terms[:, 0] = np.log(temperature)
         return self._evaluate(temperature, terms, "s")

@@ -33,7 +33,7 @@ class Pattern:
         self.rows, self.columns = np.divmod(keys, self.size)
         self._keys = keys  # row·size + column, sorted
         self._positions = positions
-        self._bands: dict[int, tuple[int, Ints]] = {}
+        self._bands: dict[int, Band] = {}
 
     @classmethod
     def of(cls, matrix: Sparse, positions: Floats) -> "Pattern":
@@ -82,19 +82,30 @@ class Pattern:
         if fields not in self._bands:
             rows = rank[self.rows, None, None] * fields + np.arange(fields)[:, None]
             columns = rank[self.columns, None, None] * fields + np.arange(fields)
-            width = int(np.abs(rows - columns).max())
-            self._bands[fields] = width, (columns * (3 * width + 1) + 2 * width + rows - columns).ravel()
-        width, slots = self._bands[fields]
-        bands = np.zeros((self.size * fields, 3 * width + 1))
-        bands.ravel()[slots] = blocks.ravel()
-        factors, pivots, singular = lapack.dgbtrf(bands.T, width, width, overwrite_ab=True)
+            self._bands[fields] = Band(*(each.ravel() for each in np.broadcast_arrays(rows, columns)))
+        solve = self._bands[fields].factor(blocks.ravel())
+        return direct(lambda right: solve(right[order].ravel()).reshape(right.shape)[rank])
+
+
+class Band:
+    """The places of a banded matrix's entries. Those at the same place add up."""
+
+    def __init__(self, rows: Ints, columns: Ints) -> None:
+        self._rows, self._size = rows, int(rows.max()) + 1
+        self._below, self._above = int((rows - columns).max()), int((columns - rows).max())
+        self._height = 2 * self._below + self._above + 1  # LAPACK wants room for the pivoting's fill
+        self._slots = columns.astype(np.int64) * self._height + self._below + self._above + rows - columns
+
+    def factor(self, values: Floats, equilibrate: bool = False) -> Solve:
+        weights: Floats | float = 1.0
+        if equilibrate:
+            weights = 1 / (np.bincount(self._rows, np.abs(values)) + 1e-300)
+            values = values * weights[self._rows]
+        bands = np.bincount(self._slots, values, self._size * self._height).reshape(self._size, -1)
+        factors, pivots, singular = lapack.dgbtrf(bands.T, self._below, self._above, overwrite_ab=True)
         if singular:
             raise ConvergenceError("the equations are singular")
-        return direct(
-            lambda right: lapack.dgbtrs(factors, width, width, right[order].ravel(), pivots)[0].reshape(right.shape)[
-                rank
-            ]
-        )
+        return direct(lambda right: lapack.dgbtrs(factors, self._below, self._above, weights * right, pivots)[0])
 
 
 def sparse_lu(matrix: Sparse) -> Solve:

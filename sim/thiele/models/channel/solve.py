@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from contextlib import suppress
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -14,6 +15,7 @@ from thiele.models.channel.equations import ChannelEquations
 from thiele.models.channel.grid import Grid
 from thiele.models.channel.inputs import Numerics
 from thiele.models.channel.problem import Problem
+from thiele.models.channel.start_up import StartUp
 from thiele.models.channel.unknowns import State
 from thiele.numerics.newton import newton, relax
 
@@ -71,12 +73,16 @@ def steady(equations: ChannelEquations, known: Solution | None, follow: bool = F
             return Solution(equations, newton(equations, vector, 12, reuse=True))
     # Adsorption takes nanoseconds, and a poisoned surface may take hours to clear.
     first, horizon = (1e-6 if known else 1e-9, 1e3) if problem.network.surface else (1e-3 * residence, 10 * residence)
-    if equations.gas_reacts and not known:
-        # A front may creep along the surface for hundreds of steps, which the gas's reactions would make dear.
-        equations.gas_reacts = False
-        vector = relax(equations, vector, first, _MAX_STEPS, horizon, tolerance=1e-2)
-        equations.gas_reacts = True
-    return Solution(equations, relax(equations, vector, first, _MAX_STEPS, horizon, tolerance=1e-2))
+    settle = partial(relax, first_step=first, steps=_MAX_STEPS, horizon=horizon, tolerance=1e-2)
+    # The gas's reactions wait until the surface has settled, because they would make its many steps dear.
+    if not problem.deposits.any() and not (known and equations.gas_reacts):
+        with suppress(ConvergenceError):
+            start_up = StartUp(equations, vector)
+            settled = start_up.with_flow(settle(start_up, vector, step=1e-3))
+            if not equations.gas_reacts:
+                return Solution(equations, newton(equations, settled, 12, reuse=True))
+            return Solution(equations, settle(equations, settled))
+    return Solution(equations, settle(equations, vector))
 
 
 def fits(equations: ChannelEquations, numerics: Numerics, level: int) -> bool:

@@ -33,39 +33,39 @@ class Unknowns:
         per_column = grid.nodes.shape[1] * count
         # An inert column keeps idle places for coverages, so that all columns are equally long.
         places = np.arange(columns * (per_column + grid.sites.shape[1] * kinds)).reshape(columns, -1)
-        self._scalars = places.size
-        self._at_fields = places[:, :per_column].reshape(grid.size, count)
+        self.scalars = places.size
+        self.at_fields = places[:, :per_column].reshape(grid.size, count)
         self._at_coverages = places[grid.catalytic, per_column:].reshape(grid.sites.size, kinds)
         self._sites = grid.sites.ravel()
-        self._at_sites = np.hstack([self._at_fields[self._sites], self._at_coverages])
-        self._streams = slice(self._scalars, self._scalars + columns * (grid.wall - 1))
+        self.at_sites = np.hstack([self.at_fields[self._sites], self._at_coverages])
+        self._streams = slice(self.scalars, self.scalars + columns * (grid.wall - 1))
         self._deposits = slice(self._streams.stop, self._streams.stop + grid.sites.size * bool(problem.deposits.any()))
         self._deposit_scale = self.inflow / grid.wall_areas.sum()
         self.size = self._deposits.stop
 
         wall, feed = problem.wall, problem.inlet[None]
-        self._wall_temperatures = self._at_fields[grid.nodes[:, grid.wall], -1]
+        self._wall_temperatures = self.at_fields[grid.nodes[:, grid.wall], -1]
         self._holds_temperature = not wall.adiabatic and wall.heat_transfer_coefficient is None
         self._cooling = (wall.heat_transfer_coefficient or 0.0) * grid.wall_areas
         heat_capacity = (problem.thermo.heat_capacities(feed[:, -1])[0] / problem.masses) @ problem.feed
-        self._column_scale = np.ones(self._scalars)
-        self._column_scale[self._at_fields] = problem.scale
-        self._row_scale = np.ones(self._scalars)
-        self._row_scale[self._at_fields] = 1 / (
+        self.column_scale = np.ones(self.scalars)
+        self.column_scale[self.at_fields] = problem.scale
+        self.row_scale = np.ones(self.scalars)
+        self.row_scale[self.at_fields] = 1 / (
             self.inflow * problem.scale * np.append(np.ones(count - 1), heat_capacity)
         )
         # These rows are constraints: idle places, a set wall temperature, and the site balance.
-        self._balanced = np.zeros(self._scalars, dtype=bool)
-        self._balanced[self._at_fields] = self._balanced[self._at_coverages[:, 1:]] = True
-        self._balanced[self._wall_temperatures] = not self._holds_temperature
+        self.balanced = np.zeros(self.scalars, dtype=bool)
+        self.balanced[self.at_fields] = self.balanced[self._at_coverages[:, 1:]] = True
+        self.balanced[self._wall_temperatures] = not self._holds_temperature
         # The wall's node gets some room too, or the first steps would have to jump to its steady state.
         volumes = grid.volumes.reshape(grid.nodes.shape).copy()
         volumes[:, grid.wall] = 0.1 * volumes[:, grid.wall - 1]
-        self._capacities = np.zeros(self.size)
-        self._capacities[self._at_fields] = volumes.reshape(-1, 1) * problem.density / self.inflow
-        self._capacities[self._at_coverages] = 1.0
-        self._capacities[self._deposits] = problem.duct.length / problem.inflow.velocity
-        self._capacities[: self._scalars] *= self._balanced
+        self.capacities = np.zeros(self.size)
+        self.capacities[self.at_fields] = volumes.reshape(-1, 1) * problem.density / self.inflow
+        self.capacities[self._at_coverages] = 1.0
+        self.capacities[self._deposits] = problem.duct.length / problem.inflow.velocity
+        self.capacities[: self.scalars] *= self.balanced
 
     @cached_property
     def _inlet_shares(self) -> Floats:
@@ -77,7 +77,7 @@ class Unknowns:
 
     def pack(self, state: State) -> Floats:
         vector = np.zeros(self.size)
-        vector[self._at_fields], vector[self._at_coverages] = state.fields / self.problem.scale, state.coverages
+        vector[self.at_fields], vector[self._at_coverages] = state.fields / self.problem.scale, state.coverages
         vector[self._streams], vector[self._deposits] = state.stream.ravel(), state.deposits / self._deposit_scale
         if self._holds_temperature:
             vector[self._wall_temperatures] = self.problem.outside / self.problem.scale[-1]
@@ -85,7 +85,7 @@ class Unknowns:
 
     def unpack(self, vector: Floats) -> State:
         fields, stream = (
-            vector[self._at_fields] * self.problem.scale,
+            vector[self.at_fields] * self.problem.scale,
             vector[self._streams].reshape(len(self.grid.x), -1),
         )
         return State(fields, vector[self._at_coverages], stream, vector[self._deposits] * self._deposit_scale)
@@ -98,7 +98,7 @@ class Unknowns:
         return self.pack(State(fields, coverages, np.tile(stream, (len(grid.x), 1)), deposits))
 
     def advance(self, vector: Floats, step: Floats) -> Floats:
-        temperatures, species = self._at_fields[:, -1], self._at_fields[:, :-1]
+        temperatures, species = self.at_fields[:, -1], self.at_fields[:, :-1]
         moved = vector + step / max(1.0, np.abs(step[temperatures] / vector[temperatures]).max() / _WIDEST_SWING)
         # A trace may pass zero, because second-order convection undershoots a little behind a front.
         amounts = vector[species]
@@ -109,4 +109,4 @@ class Unknowns:
         return moved
 
     def capacity(self, change: Floats) -> Floats:
-        return self._capacities * change
+        return self.capacities * change
