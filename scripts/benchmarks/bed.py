@@ -70,7 +70,7 @@ def flow() -> None:
     print(f"reference: {exact}")
     step = min((0.3, 0.6, 1.2, 2.4), key=lambda each: best_of(1, partial(with_peclet, 16, each))[1])
     # Either solver can be right by luck on one grid, so look for the grid from which on it stays within an error.
-    for across in (16, 20, 24, 30, 36):
+    for across in (16, 20, 24, 30, 36, 42, 50, 58):
         result, seconds = best_of(2, partial(th.bed, BED, FEED, FLUID, cell_size=0.025 / across))
         show(f"{across} cells across: ours, extrapolated", seconds, abs(result.pressure_drop / exact.pressure_drop - 1))
         drop, seconds = best_of(1, partial(with_peclet, across, step * 16 / across))

@@ -16,6 +16,9 @@ from .errors import ConvergenceError as ConvergenceError
 from .errors import InputError as InputError
 from .errors import ThieleError as ThieleError
 from .errors import ThieleWarning as ThieleWarning
+from .fits.deactivation import fit_deactivation as fit_deactivation
+from .fits.profile import fit_profile as fit_profile
+from .fits.rates import fit_rates as fit_rates
 from .geometry.ducts import Monolith as Monolith
 from .geometry.ducts import Plates as Plates
 from .geometry.ducts import Tube as Tube
@@ -46,18 +49,15 @@ from .models.ageing.profiles import ageing as ageing
 from .models.ageing.service import service_life as service_life
 from .models.bed.inputs import BedFeed as BedFeed
 from .models.bed.inputs import Fluid as Fluid
-from .models.bed.single import bed as bed
+from .models.bed.model import bed as bed
 from .models.channel.inputs import Inflow as Inflow
 from .models.channel.inputs import Wall as Wall
-from .models.channel.single import channel as channel
-from .models.channel.sweep import light_off as light_off
+from .models.channel.light_off import light_off as light_off
+from .models.channel.model import channel as channel
 from .models.effectiveness.curve import effectiveness_curve as effectiveness_curve
-from .models.effectiveness.single import effectiveness as effectiveness
+from .models.effectiveness.model import effectiveness as effectiveness
+from .output.reader import load as load
 from .output.result import Result as Result
-from .output.writer import load as load
-from .studies.fits import fit_deactivation as fit_deactivation
-from .studies.fits import fit_profile as fit_profile
-from .studies.fits import fit_rates as fit_rates
 from .studies.study import rerun as rerun
 from .studies.study import study as study
 

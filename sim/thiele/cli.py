@@ -80,8 +80,8 @@ def view(
     png: Annotated[Path | None, typer.Option(help="Write this picture, and open no window.")] = None,
 ) -> None:
     """Look at a result's fields in PyVista."""
+    from thiele.output.reader import load
     from thiele.output.viewer import show
-    from thiele.output.writer import load
 
     show(load(folder), field, png, fallback=folder if folder.is_dir() else folder.parent)
 

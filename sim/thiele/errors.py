@@ -1,6 +1,7 @@
 """The ways in which a run can fail, and the warning that it gives when it only half succeeds."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from difflib import get_close_matches
 
 
@@ -37,6 +38,15 @@ class ConvergenceError(ThieleError):
 
 class ThieleWarning(UserWarning):
     """The result stands, with a reservation."""
+
+
+@contextmanager
+def at_key(key: str) -> Iterator[None]:
+    """Place the input errors that arise here under `key`."""
+    try:
+        yield
+    except InputError as error:
+        raise error.under(key) from None
 
 
 def suggest(word: str, choices: Iterable[str]) -> str:

@@ -11,7 +11,7 @@ from support.beds import METHANATION, SMALL
 from support.common import ROOT, thiele
 from thiele.models.bed.chemistry import Chemistry
 from thiele.models.bed.inputs import Numerics
-from thiele.models.bed.solve import Ladder
+from thiele.models.bed.ladder import Ladder
 from thiele.output import viewer
 
 AIR, FEED = th.Fluid(density=1.2, viscosity=1.8e-5, diffusivity=2e-5), th.BedFeed(velocity=0.01, concentration=2)

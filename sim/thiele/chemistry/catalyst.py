@@ -6,7 +6,8 @@ from pydantic import Field, model_validator
 
 from thiele.chemistry.network import Basis
 from thiele.errors import InputError
-from thiele.inputs.spec import AnyCase, Fraction, In, Length, NotNegative, Positive, Spec
+from thiele.inputs.fields import AnyCase, Fraction, In, Length, NotNegative, Positive
+from thiele.inputs.spec import Spec
 
 _PORE_KEYS = ("pore_diameter", "tortuosity", "knudsen_factor", "molecular_factor")
 _USUAL_TORTUOSITY = 3.0

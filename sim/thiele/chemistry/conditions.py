@@ -10,8 +10,9 @@ from pydantic import BeforeValidator, Field, model_validator
 from thiele.arrays import Floats
 from thiele.chemistry import ATMOSPHERE, GAS_CONSTANT
 from thiele.chemistry.network import Network
-from thiele.errors import InputError
-from thiele.inputs.spec import In, Pressure, Spec, Temperature, at_key, quantity
+from thiele.errors import InputError, at_key
+from thiele.inputs.fields import In, Pressure, Temperature, quantity
+from thiele.inputs.spec import Spec
 
 ROOM_TEMPERATURE = 298.15  # K: stands in where no rate or property depends on it
 

@@ -8,7 +8,8 @@ from pydantic import Field
 
 from thiele.chemistry import ATMOSPHERE
 from thiele.errors import InputError, suggest
-from thiele.inputs.spec import Positive, Spec, Temperature, quantity
+from thiele.inputs.fields import Positive, Temperature, quantity
+from thiele.inputs.spec import Spec
 
 _NEGLIGIBLE, _MINOR = 1e-8, 1e-5  # mole fractions: always left out, and left out if the mechanism lacks the species
 

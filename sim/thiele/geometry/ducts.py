@@ -16,7 +16,9 @@ from thiele.geometry.grading import Grading
 from thiele.geometry.mesh import Mesh
 from thiele.geometry.shapes import SHAPES
 from thiele.geometry.shapes.honeycomb import HoneycombCell
-from thiele.inputs.spec import In, Length, Spec, by_name, choose
+from thiele.inputs.arguments import by_name, choose
+from thiele.inputs.fields import In, Length
+from thiele.inputs.spec import Spec
 
 _CELL_SIZE, _CELL_TURN = 0.12, 0.25  # on the coarsest mesh: of the hydraulic diameter, and radians of wall
 _CELLS: dict[str, Any] = {name: kind for name, kind in SHAPES.items() if issubclass(kind, HoneycombCell)}

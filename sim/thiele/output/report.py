@@ -1,55 +1,18 @@
 """report.html: one page that needs no other file."""
 
 import base64
-from collections.abc import Iterator, Mapping
 from concurrent.futures import ThreadPoolExecutor
 from typing import Any
 
 import jinja2
 import numpy as np
 
-from thiele.output.display import plus_minus
 from thiele.output.figures import chart_picture, is_flat, section_picture
+from thiele.output.listing import OWN_SECTIONS, grid, is_records, rows
 from thiele.output.result import Result
 from thiele.output.viewer import rendered
 
 _MOST_DOTS = 5000
-_OWN_SECTIONS = ("format_version", "version", "model", "inputs", "warnings", "findings", "balances", "convergence")
-
-
-def _text(value: Any, error: Any = None) -> str:
-    if isinstance(value, bool):
-        return "yes" if value else "no"
-    if isinstance(value, float):
-        return plus_minus(value, error or 0.0)
-    if isinstance(value, list):
-        return ", ".join(map(_text, value))
-    return "–" if value is None else str(value)
-
-
-def _is_records(value: Any) -> bool:
-    return isinstance(value, list) and bool(value) and isinstance(value[0], dict)
-
-
-def rows(table: Mapping[str, Any], units: Mapping[str, str], errors: Any = None) -> Iterator[tuple[str, str, str]]:
-    """Dotted name, value with its error, and unit."""
-    for key, value in table.items():
-        if key.endswith("_error") and key.removesuffix("_error") in table:
-            continue
-        error = (errors or {}).get(key, table.get(f"{key}_error"))
-        inner = dict(enumerate(value)) if _is_records(value) else value
-        if isinstance(inner, dict):
-            for name, text, unit in rows({str(name): item for name, item in inner.items()}, units, error):
-                yield f"{key}.{name}", text, unit or units.get(key, "")
-        elif value != []:
-            yield key, _text(value, error), units.get(key, "")
-
-
-def _grid(records: list[dict[str, Any]], units: Mapping[str, str]) -> dict[str, Any]:
-    flat = [{name: value for name, value in record.items() if not isinstance(value, dict | list)} for record in records]
-    lines = [list(rows(record, units)) for record in flat]
-    head = [name.replace("_", " ") + (f", {unit}" if unit else "") for name, _, unit in lines[0]]
-    return {"head": head, "body": [[text for _, text, _ in line] for line in lines]}
 
 
 def _pictures(result: Result) -> list[tuple[str, str]]:
@@ -88,15 +51,15 @@ def _scatter(result: Result) -> dict[str, Any] | None:
 
 def report(result: Result) -> str:
     summary, units = result.summary, result._display.units
-    results = {key: value for key, value in summary.items() if key not in _OWN_SECTIONS}
-    lists = {key: value for key, value in results.items() if _is_records(value)}
+    results = {key: value for key, value in summary.items() if key not in OWN_SECTIONS}
+    lists = {key: value for key, value in results.items() if is_records(value)}
     environment = jinja2.Environment(loader=jinja2.PackageLoader("thiele.output", "."), autoescape=True)
     return environment.get_template("report.html").render(
         summary=summary,
         headline=str(result),
         results=list(rows({key: value for key, value in results.items() if key not in lists}, units)),
-        grids={key.replace("_", " ").capitalize(): _grid(records, units) for key, records in lists.items()},
-        convergence=_grid(summary["convergence"], units) if summary.get("convergence") else None,
+        grids={key.replace("_", " ").capitalize(): grid(records, units) for key, records in lists.items()},
+        convergence=grid(summary["convergence"], units) if summary.get("convergence") else None,
         balances=[(name, f"{value:.1e}") for name, value in summary.get("balances", {}).items() if value is not None],
         inputs=list(rows(summary["inputs"], {})),
         pictures=_pictures(result),

@@ -1,8 +1,7 @@
-"""The one writer of results, and their reader."""
+"""The one writer of results."""
 
 import csv
 import json
-from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -11,18 +10,15 @@ import numpy as np
 from thiele import progress
 from thiele.errors import InputError
 from thiele.inputs.atomic import staging
-from thiele.output.display import Display
-from thiele.output.result import FORMAT_VERSION, Result, Table
-
-SUMMARY = "summary.json"
-_FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
+from thiele.output.reader import FORMULA_STARTS, SUMMARY, own_files, read_summary
+from thiele.output.result import Result, Table
 
 
 def write(result: Result, folder: Path) -> Path:
     from thiele.output.report import report
 
     try:
-        earlier = _own_files(_read_summary(folder))
+        earlier = own_files(read_summary(folder))
     except InputError:
         earlier = []
     with progress.showing_progress(), staging(folder, last=SUMMARY) as scratch:
@@ -36,14 +32,14 @@ def write(result: Result, folder: Path) -> Path:
         files = {"fields": list(result._makers), "tables": [f"{name}.csv" for name in result.tables]}
         stored = result.summary | {"files": files, "display": result._display.resolved()}
         (scratch / SUMMARY).write_text(json.dumps(stored, indent=2, allow_nan=False) + "\n", encoding="utf-8")
-    for stale in set(earlier) - set(_own_files(stored)):
+    for stale in set(earlier) - set(own_files(stored)):
         (folder / stale).unlink(missing_ok=True)
     return folder
 
 
 def as_text(cell: Any) -> Any:
     """Keep a spreadsheet from running a user's text as a formula."""
-    return f"'{cell}" if isinstance(cell, str) and cell.startswith(_FORMULA_STARTS) else cell
+    return f"'{cell}" if isinstance(cell, str) and cell.startswith(FORMULA_STARTS) else cell
 
 
 def _cell(value: Any) -> Any:
@@ -56,69 +52,3 @@ def write_table(table: Table, path: Path) -> None:
     ]
     with path.open("w", newline="", encoding="utf-8") as file:
         csv.writer(file).writerows(map(as_text, row) for row in [table, *zip(*columns, strict=True)])
-
-
-def load(folder: str | Path) -> Result:
-    """A result that was saved in `folder`."""
-    folder = Path(folder).resolve()
-    folder = folder.parent if folder.is_file() else folder
-    summary = _read_summary(folder)
-    files, display = summary.pop("files"), summary.pop("display")
-    datasets = {Path(name).name: partial(_read_dataset, folder / Path(name).name) for name in files["fields"]}
-
-    def tables() -> dict[str, Table]:
-        return {Path(name).stem: _read_table(folder / Path(name).name) for name in files["tables"]}
-
-    return Result(summary, Display(**display), datasets, tables)
-
-
-def _read_summary(folder: Path) -> dict[str, Any]:
-    try:
-        summary = json.loads((folder / SUMMARY).read_text(encoding="utf-8-sig"))
-        if summary["format_version"] > FORMAT_VERSION:
-            raise InputError(f"{folder} was written by Thiele {summary['version']}. Upgrade to open it.")
-        _own_files(summary), summary["display"]["headline"]
-    except OSError:
-        raise InputError(f"{folder} has no {SUMMARY}. Give the folder that `thiele run` wrote.") from None
-    except InputError:
-        raise
-    except (ValueError, KeyError, TypeError):
-        raise InputError(f"{folder / SUMMARY} is damaged, or is not Thiele's. Run the case again.") from None
-    return summary
-
-
-def _own_files(summary: dict[str, Any]) -> list[str]:
-    names = [Path(name).name for name in [*summary["files"]["fields"], *summary["files"]["tables"]]]
-    return [name for name in names if name.endswith((".vtu", ".vti", ".vtp", ".pvd", ".csv"))]
-
-
-def _read_dataset(path: Path) -> Any:
-    import pyvista
-
-    from thiele.output.datasets import TimeSeries
-
-    try:
-        if path.suffix == ".pvd":
-            return TimeSeries({Path(each.path).name: each.time for each in pyvista.PVDReader(path).datasets})
-        with pyvista.vtk_verbosity("off"):
-            dataset = pyvista.read(path)
-    except (OSError, ValueError, RuntimeError):
-        dataset = None
-    if dataset is None or not dataset.n_points:
-        raise InputError(f"{path} is missing or damaged. Run the case again.")
-    return dataset
-
-
-def _read_table(path: Path) -> Table:
-    try:
-        with path.open(newline="", encoding="utf-8-sig") as file:
-            columns = list(zip(*csv.reader(file), strict=True))
-    except (OSError, ValueError):
-        raise InputError(f"{path} is missing or damaged. Run the case again.") from None
-    table: Table = {}
-    for name, *cells in columns:
-        try:
-            table[name] = np.array([cell or "nan" for cell in cells], dtype=float)
-        except ValueError:
-            table[name] = cells
-    return table

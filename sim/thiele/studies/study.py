@@ -1,33 +1,23 @@
 """Many runs of one case: sweeps and searches."""
 
-import json
-import math
 import tempfile
 import time
-from array import array
 from collections.abc import Iterable, Iterator, Mapping
 from os import PathLike
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-
 from thiele import progress
 from thiele.case import model_named, read_case
-from thiele.errors import ConvergenceError, InputError
+from thiele.errors import InputError, at_key
 from thiele.inputs.files import base_folder, locate, relative_to
-from thiele.inputs.spec import at_key
-from thiele.output.display import Display, Scatter
 from thiele.output.result import Result, Table
-from thiele.output.summary import summarize
-from thiele.studies import analysis
-from thiele.studies.plan import Plan, Settings, in_si, plain, with_settings
-from thiele.studies.store import FILE, Store, open_store
+from thiele.studies.plan import Plan
+from thiele.studies.results import study_result, table_of_runs
+from thiele.studies.store import FILE, open_store
+from thiele.studies.tables import Settings, plain, with_settings
 from thiele.studies.task import Files, fingerprint, gather_files, solve_with_files
 from thiele.studies.workers import Task, Workers
-
-_OWN_COLUMNS = ("run", "status", "message", "seconds")
-_HEADLINE_RESULTS = 4
 
 
 def study(
@@ -116,7 +106,7 @@ def _conduct(case: dict[str, Any], sweep: Any, folder: Path, workers: Workers) -
             first = planned
             workers.run(tasks(runs), keep)
             store.keep_files(known_files)
-            return _table(store, first)
+            return table_of_runs(store, first)
 
         with workers:
             if plan.options.generations:
@@ -125,7 +115,7 @@ def _conduct(case: dict[str, Any], sweep: Any, folder: Path, workers: Workers) -
                 search(plan, evaluate)
             else:
                 evaluate(plan.runs())
-        result = _result(case, plan, _table(store, 0), tally.reused)
+        result = study_result(case, plan, table_of_runs(store, 0), tally.reused)
         result.save(folder)
     return result
 
@@ -133,66 +123,3 @@ def _conduct(case: dict[str, Any], sweep: Any, folder: Path, workers: Workers) -
 def _kinds(case: dict[str, Any]) -> set[str]:
     """The inputs that decide which other keys are known."""
     return {*case, "geometry.shape", "geometry.cell", "geometry.cell.shape", "kinetics.type", "geometry.particles"}
-
-
-def _table(store: Store, first: int) -> Table:
-    """Columns of numbers are packed, so that a long study's table stays small."""
-    columns: dict[str, Any] = {}
-    count = 0
-    for count, (number, settings, row) in enumerate(store.rows(first), start=1):
-        inputs = {
-            name: json.dumps(each) if isinstance(each, dict | list) else in_si(each) for name, each in settings.items()
-        }
-        for name, value in ({"run": number} | inputs | {key: row.get(key) for key in _OWN_COLUMNS[1:]} | row).items():
-            column = columns.setdefault(name, array("d"))
-            if isinstance(value, str) and isinstance(column, array):
-                column = columns[name] = ["" if math.isnan(each) else repr(each) for each in column]
-            blank = math.nan if isinstance(column, array) else ""
-            column.extend([blank] * (count - 1 - len(column)))
-            column.append(blank if value is None else value if isinstance(column, array) else str(value))
-    for column in columns.values():
-        column.extend([math.nan if isinstance(column, array) else ""] * (count - len(column)))
-    table: Table = {name: np.array(each) if isinstance(each, array) else each for name, each in columns.items()}
-    return table | {"run": table["run"].astype(int)}
-
-
-def _result(case: dict[str, Any], plan: Plan, table: Table, reused: int) -> Result:
-    options, failed = plan.options, [number for number, status in enumerate(table["status"]) if status != "ok"]
-    if len(failed) == len(table["status"]):
-        kind = InputError if table["status"][0] == "bad input" else ConvergenceError
-        raise kind(f"every run failed. The first says: {table['message'][0]}")
-    inputs = [*plan.spans, *plan.lists]
-    numeric = [name for name, column in table.items() if np.asarray(column).dtype.kind == "f" and name != "seconds"]
-    varied = [
-        name for name in numeric if np.nanmax(table[name], initial=-np.inf) > np.nanmin(table[name], initial=np.inf)
-    ]
-    outputs = [name for name in varied if name not in inputs and "_error" not in name and not name.endswith(".seed")]
-    objectives = [*options.minimize, *options.maximize]
-    chosen = objectives or outputs[:_HEADLINE_RESULTS]
-    found: dict[str, Any] = {"runs": len(table["run"]), "failed": len(failed), "reused": reused}
-    headline = f"{found['runs']} runs, of which {len(failed)} failed and {reused} were stored already"
-    if objectives:
-        table["on_front"] = analysis.pareto_front(table, options).astype(int)
-        front = np.flatnonzero(table["on_front"])
-        front = front[np.argsort(table[objectives[0]][front], kind="stable")]
-        found["front"] = [{name: table[name][number] for name in ("run", *inputs, *objectives)} for number in front]
-        headline += f"; {len(front)} on the Pareto front"
-    related = [name for name in dict.fromkeys([*inputs, *chosen]) if name in varied]
-    found["importance"] = {name: analysis.importance(table, inputs, name) for name in chosen}
-    found["correlations"] = {
-        a: {b: analysis.correlation(table[a], table[b]) for b in related if b != a} for a in chosen
-    }
-    said = [f"{len(failed)} runs failed. Run {failed[0]} says: {table['message'][failed[0]]}"] if failed else []
-    if objectives and not found["front"]:
-        said.append("No run is within the limits.")
-    axes = [*(objectives if len(objectives) > 1 else related[:1] + chosen), *varied, "run", "run"]
-    scatter = Scatter(
-        table="results", x=axes[0], y=axes[1], columns=list(dict.fromkeys(["run", *inputs, *chosen, *outputs]))[:40]
-    )
-    given = {"case": case, "sweep": plan.options.resolved() | plain(plan.spans) | plan.lists}
-    return Result(
-        summarize("study", given, found, said),
-        Display(headline=headline, scatter=scatter),
-        {},
-        lambda: {"results": table},
-    )

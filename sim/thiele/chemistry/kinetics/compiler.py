@@ -14,8 +14,7 @@ from thiele.chemistry.expressions import Graph, Node
 from thiele.chemistry.formulas import FUNCTIONS, NAME, parse_formula
 from thiele.chemistry.gas import Gas
 from thiele.chemistry.network import Law, Rates
-from thiele.errors import InputError
-from thiele.inputs.spec import at_key
+from thiele.errors import InputError, at_key
 from thiele.inputs.units import Unit, parse_unit, split_quantity, to_si
 
 # A number, a space and then a word, a bracket or "1/": no formula begins so.

@@ -13,9 +13,10 @@ from thiele.chemistry.kinetics.base import Kinetics, basis_of
 from thiele.chemistry.kinetics.compiler import Units, compile_rates
 from thiele.chemistry.network import Network
 from thiele.chemistry.species import own_species
-from thiele.errors import InputError
+from thiele.errors import InputError, at_key
+from thiele.inputs.fields import MolarEnergy
 from thiele.inputs.files import ExistingFile
-from thiele.inputs.spec import MolarEnergy, Spec, at_key
+from thiele.inputs.spec import Spec
 from thiele.inputs.units import parse_unit
 
 MAX_REACTIONS = 200

@@ -17,8 +17,8 @@ from thiele.chemistry.mechanisms.surface import Surface
 from thiele.chemistry.network import Network
 from thiele.chemistry.species import find_species
 from thiele.errors import InputError, suggest
+from thiele.inputs.fields import NotNegative
 from thiele.inputs.files import ExistingFile
-from thiele.inputs.spec import NotNegative
 
 if TYPE_CHECKING:
     from thiele.chemistry.mechanisms.loading import Loaded

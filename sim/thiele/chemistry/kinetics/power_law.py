@@ -11,8 +11,8 @@ from thiele.chemistry import GAS_CONSTANT
 from thiele.chemistry.gas import Gas
 from thiele.chemistry.kinetics.base import Kinetics, basis_of
 from thiele.chemistry.network import Basis, Network, Rates
-from thiele.errors import InputError
-from thiele.inputs.spec import AnyCase, In, MolarEnergy, NotNegative, Positive, Temperature, at_key, quantity
+from thiele.errors import InputError, at_key
+from thiele.inputs.fields import AnyCase, In, MolarEnergy, NotNegative, Positive, Temperature, quantity
 from thiele.inputs.units import parse_unit, split_quantity
 
 _MAX_ORDER = 10

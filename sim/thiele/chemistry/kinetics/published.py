@@ -10,7 +10,7 @@ from pydantic import Field
 from thiele.chemistry.kinetics.base import Kinetics
 from thiele.chemistry.kinetics.formula import Reaction, Reactions
 from thiele.chemistry.network import Network
-from thiele.inputs.spec import AnyCase
+from thiele.inputs.fields import AnyCase
 
 
 class _Published(Kinetics):

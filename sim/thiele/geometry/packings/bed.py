@@ -14,7 +14,9 @@ from thiele.geometry.packings.container import Container
 from thiele.geometry.packings.distances import HALF_HEIGHT, RADIUS, half_extents
 from thiele.geometry.packings.particles import Particles
 from thiele.geometry.packings.recipes import PACKINGS, Packing, ParticleFile
-from thiele.inputs.spec import AnyCase, In, Length, Spec, choose
+from thiele.inputs.arguments import choose
+from thiele.inputs.fields import AnyCase, In, Length
+from thiele.inputs.spec import Spec
 
 _INTO_WALL = 0.2  # of a radius: what a particle may sink into a solid wall
 Stretch = Annotated[float, In("m", "not negative")]

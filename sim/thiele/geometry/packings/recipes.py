@@ -12,11 +12,14 @@ from thiele.arrays import Floats
 from thiele.errors import InputError
 from thiele.geometry.packings.container import Container
 from thiele.geometry.packings.distances import half_extents
-from thiele.geometry.packings.particles import MAX_PARTICLES, Particles, particles_of, read_particles
+from thiele.geometry.packings.files import read_particles
+from thiele.geometry.packings.particles import MAX_PARTICLES, Particles, particles_of
 from thiele.geometry.packings.pouring import lowest_landing
 from thiele.geometry.packings.settling import settled
+from thiele.inputs.arguments import by_name
+from thiele.inputs.fields import AnyCase, In, Length, as_length
 from thiele.inputs.files import ExistingFile
-from thiele.inputs.spec import AnyCase, In, Length, Spec, as_length, by_name
+from thiele.inputs.spec import Spec
 
 # The points of a cubic cell, and its side over the distance between neighbours.
 _LATTICES: dict[str, tuple[list[tuple[float, float, float]], float]] = {

@@ -7,7 +7,7 @@ from thiele.geometry.shapes.polygonal_cells import HexagonalCell, SquareCell, Tr
 from thiele.geometry.shapes.simple_pellets import Cylinder, Ring, Slab, Sphere
 from thiele.geometry.shapes.sinusoidal_cell import SinusoidalCell
 from thiele.geometry.shapes.user_file import GeometryFile
-from thiele.inputs.spec import by_name
+from thiele.inputs.arguments import by_name
 
 SHAPES: dict[str, type[Shape]] = by_name(
     "shape",

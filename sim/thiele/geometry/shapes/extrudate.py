@@ -10,7 +10,7 @@ from thiele.geometry.grading import Grading
 from thiele.geometry.intervals import inwards, mesh_line
 from thiele.geometry.mesh import Mesh, product
 from thiele.geometry.shape import Shape
-from thiele.inputs.spec import Length
+from thiele.inputs.fields import Length
 
 LINE_FIRST_LEVEL = 5  # cells on a line cost next to nothing, so start where the order has settled
 

@@ -13,7 +13,7 @@ from thiele.geometry.grading import Grading
 from thiele.geometry.mesh import Mesh
 from thiele.geometry.patches import Patch, mesh_patches
 from thiele.geometry.shape import Shape
-from thiele.inputs.spec import AnyCase, Fraction, In, Length
+from thiele.inputs.fields import AnyCase, Fraction, In, Length
 
 _AMOUNTS = ("open_area", "coat_fraction", "coat_thickness")
 _THINNEST = 1e-4  # of the cell's inradius: a thinner coat, or a narrower channel, counts as none

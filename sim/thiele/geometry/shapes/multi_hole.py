@@ -14,7 +14,7 @@ from thiele.geometry.grading import Grading
 from thiele.geometry.mesh import Mesh
 from thiele.geometry.patches import layered, mesh_patches
 from thiele.geometry.shapes.extrudate import Extrudate
-from thiele.inputs.spec import Length
+from thiele.inputs.fields import Length
 
 
 class MultiHoleCylinder(Extrudate):

@@ -13,7 +13,7 @@ from thiele.geometry.intervals import inwards, mesh_line
 from thiele.geometry.mesh import Mesh, product
 from thiele.geometry.shape import Shape
 from thiele.geometry.shapes.extrudate import LINE_FIRST_LEVEL, Extrudate, half_line
-from thiele.inputs.spec import Length
+from thiele.inputs.fields import Length
 
 
 class Slab(Shape):

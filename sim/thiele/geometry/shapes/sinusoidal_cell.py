@@ -16,7 +16,7 @@ from thiele.geometry.curves import Arc, Curve, Line, Parallel
 from thiele.geometry.grading import Grading
 from thiele.geometry.patches import Patch, layered
 from thiele.geometry.shapes.honeycomb import HoneycombCell
-from thiele.inputs.spec import Positive
+from thiele.inputs.fields import Positive
 
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(60)
 _NEGLIGIBLE = 1e-6  # of the half wavelength

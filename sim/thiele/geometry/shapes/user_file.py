@@ -12,8 +12,8 @@ from thiele.geometry.files.vtu_reader import read_vtu
 from thiele.geometry.grading import Grading
 from thiele.geometry.mesh import Mesh, refine, straighten
 from thiele.geometry.shape import Shape
+from thiele.inputs.fields import Length, as_length
 from thiele.inputs.files import ExistingFile
-from thiele.inputs.spec import Length, as_length
 
 _MESHES = {".msh": read_msh, ".vtu": read_vtu}
 _STEP = (".step", ".stp")

@@ -7,7 +7,8 @@ from numpy.typing import ArrayLike
 from pydantic import Field
 
 from thiele.arrays import Floats
-from thiele.inputs.spec import Fraction, In, Spec
+from thiele.inputs.fields import Fraction, In
+from thiele.inputs.spec import Spec
 from thiele.models.ageing.inputs import Time
 
 

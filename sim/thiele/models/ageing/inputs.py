@@ -6,7 +6,8 @@ from typing import Annotated, Self
 from pydantic import Field, model_validator
 
 from thiele.errors import InputError
-from thiele.inputs.spec import Fraction, In, Length, NotNegative, Positive, Spec, Temperature
+from thiele.inputs.fields import Fraction, In, Length, NotNegative, Positive, Temperature, Tolerance
+from thiele.inputs.spec import Spec
 
 SpecificVolume = Annotated[float, In("m^3/kg")]
 Time = Annotated[float, In("s")]
@@ -99,3 +100,11 @@ class Operation(Spec):
             if getattr(self, key) is None:
                 raise InputError("missing. A target_conversion needs it.", key)
         return self
+
+
+class Numerics(Spec):
+    """How a run on stream is solved."""
+
+    tolerance: Tolerance = Field(1e-3, description="the relative error wanted in the life and the loadings")
+    snapshots: int = Field(9, ge=2, le=200, description="the number of times in the VTK series")
+    pore_diameters: tuple[Length, Length] | None = Field(None, description="a range in which to find the longest life")

@@ -9,7 +9,7 @@ from scipy.optimize import brentq
 from thiele.analytic import slab
 from thiele.arrays import Floats
 from thiele.errors import InputError
-from thiele.inputs.spec import require, require_list
+from thiele.inputs.arguments import require, require_list
 from thiele.models.ageing.deactivation import Deactivation
 from thiele.models.ageing.inputs import AgeingCatalyst, Deposit
 from thiele.numerics.extrapolation import Estimate

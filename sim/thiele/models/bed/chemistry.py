@@ -13,8 +13,7 @@ from thiele.chemistry.gas import Gas
 from thiele.chemistry.kinetics import Kinetics
 from thiele.chemistry.network import Rates
 from thiele.chemistry.pores import Pores, per_species
-from thiele.errors import InputError, suggest
-from thiele.inputs.spec import at_key
+from thiele.errors import InputError, at_key, suggest
 from thiele.models.bed.inputs import BedFeed, Fluid
 
 _FLOOR = 1e-6  # of the key species' concentration; the linear solves have too few digits for less

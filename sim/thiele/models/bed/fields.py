@@ -8,8 +8,8 @@ from thiele.arrays import Floats
 from thiele.geometry.packings.distances import HALF_HEIGHT, HOLE, RADIUS
 from thiele.geometry.packings.particles import Particles
 from thiele.geometry.packings.statistics import Statistics
+from thiele.models.bed.ladder import Level
 from thiele.models.bed.measures import cell_velocities, flows, particle_rates
-from thiele.models.bed.solve import Level
 from thiele.numerics.cartesian import INNER
 from thiele.output.display import Chart, View
 from thiele.output.result import Table

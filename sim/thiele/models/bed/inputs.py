@@ -5,7 +5,8 @@ from typing import Annotated
 from pydantic import Field
 
 from thiele.chemistry.conditions import Feed
-from thiele.inputs.spec import In, Length, Spec, Tolerance
+from thiele.inputs.fields import In, Length, Tolerance
+from thiele.inputs.spec import Spec
 
 
 class BedFeed(Feed):

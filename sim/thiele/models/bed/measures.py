@@ -3,7 +3,7 @@
 import numpy as np
 
 from thiele.arrays import Floats
-from thiele.models.bed.solve import Level
+from thiele.models.bed.ladder import Level
 from thiele.models.bed.species import SpeciesEquations
 from thiele.numerics.cartesian import GHOSTS, INNER
 

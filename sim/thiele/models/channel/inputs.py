@@ -8,7 +8,8 @@ from thiele.chemistry import ATMOSPHERE
 from thiele.chemistry.conditions import Composition
 from thiele.chemistry.exhaust import Exhaust
 from thiele.errors import InputError
-from thiele.inputs.spec import AnyCase, In, Length, NotNegative, Positive, Pressure, Spec, Temperature, Tolerance
+from thiele.inputs.fields import AnyCase, In, Length, NotNegative, Positive, Pressure, Temperature, Tolerance
+from thiele.inputs.spec import Spec
 
 Position = Annotated[float, In("m", "not negative")]
 

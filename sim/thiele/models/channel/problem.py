@@ -11,10 +11,9 @@ from thiele.chemistry import GAS_CONSTANT
 from thiele.chemistry.catalyst import Catalyst
 from thiele.chemistry.kinetics import Kinetics, PowerLaw
 from thiele.chemistry.pores import Pores
-from thiele.errors import InputError
+from thiele.errors import InputError, at_key
 from thiele.geometry.ducts import Duct, Monolith
 from thiele.geometry.shapes.honeycomb import HoneycombCell
-from thiele.inputs.spec import at_key
 from thiele.models.channel.inputs import Inflow, Wall
 from thiele.models.effectiveness.curve import effectiveness_curve
 

@@ -10,14 +10,14 @@ from thiele.arrays import Floats
 from thiele.chemistry.catalyst import Catalyst
 from thiele.chemistry.conditions import Conditions
 from thiele.chemistry.kinetics import Kinetics
-from thiele.errors import ConvergenceError, InputError
+from thiele.errors import ConvergenceError, InputError, at_key
 from thiele.geometry.shape import Shape
-from thiele.inputs.spec import at_key, quantity
+from thiele.inputs.fields import quantity
 from thiele.models.effectiveness.equations import Balances
 from thiele.models.effectiveness.meshes import Meshes, Numerics
+from thiele.models.effectiveness.model import checked, solve
 from thiele.models.effectiveness.problem import Problem
 from thiele.models.effectiveness.scales import Scales
-from thiele.models.effectiveness.single import checked, solve
 from thiele.models.effectiveness.states import ideal_consumption
 from thiele.numerics.copies import side_by_side
 from thiele.numerics.extrapolation import Estimate, extrapolate

@@ -14,7 +14,8 @@ from thiele.geometry.grading import Grading
 from thiele.geometry.mesh import Mesh
 from thiele.geometry.shape import Shape
 from thiele.geometry.shapes import GeometryFile
-from thiele.inputs.spec import AnyCase, Spec, Tolerance
+from thiele.inputs.fields import AnyCase, Tolerance
+from thiele.inputs.spec import Spec
 from thiele.numerics.discretization import Discretization
 from thiele.numerics.finite_elements import finite_elements
 from thiele.numerics.finite_volumes import finite_volumes

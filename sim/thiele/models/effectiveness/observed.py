@@ -2,8 +2,8 @@
 
 import math
 
-from thiele.errors import InputError
-from thiele.inputs.spec import at_key, quantity
+from thiele.errors import InputError, at_key
+from thiele.inputs.fields import quantity
 from thiele.inputs.units import parse_unit, split_quantity
 from thiele.models.effectiveness.problem import Problem
 from thiele.numerics.discretization import Discretization

@@ -12,8 +12,7 @@ from thiele.chemistry.conditions import ROOM_TEMPERATURE, Conditions
 from thiele.chemistry.kinetics import Kinetics
 from thiele.chemistry.network import Rates
 from thiele.chemistry.pores import Pores, per_species
-from thiele.errors import InputError, suggest
-from thiele.inputs.spec import at_key
+from thiele.errors import InputError, at_key, suggest
 
 _FLOOR = 1e-12  # of the key species' concentration: below this, a species counts as running out
 

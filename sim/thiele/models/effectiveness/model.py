@@ -8,10 +8,10 @@ from thiele import progress
 from thiele.chemistry.catalyst import Catalyst
 from thiele.chemistry.conditions import Conditions
 from thiele.chemistry.kinetics import KINETICS, Kinetics, PowerLaw
-from thiele.errors import InputError
+from thiele.errors import InputError, at_key
 from thiele.geometry.shape import Shape
 from thiele.geometry.shapes import SHAPES
-from thiele.inputs.spec import at_key, choose, require
+from thiele.inputs.arguments import choose, require
 from thiele.models.effectiveness import fields
 from thiele.models.effectiveness.branches import all_states, state_with_rate
 from thiele.models.effectiveness.meshes import Meshes, Numerics

@@ -8,13 +8,14 @@ import numpy as np
 from thiele import progress
 from thiele.chemistry.catalyst import Catalyst
 from thiele.chemistry.kinetics import Kinetics
-from thiele.errors import ConvergenceError, InputError
+from thiele.errors import ConvergenceError, InputError, at_key
 from thiele.geometry.ducts import Duct
-from thiele.inputs.spec import at_key, quantity
+from thiele.inputs.fields import quantity
 from thiele.models.channel.inputs import Inflow, Wall
 from thiele.models.channel.measures import measure
+from thiele.models.channel.model import checked
 from thiele.models.channel.problem import Problem
-from thiele.models.channel.single import caveats, checked, estimated, leading, worst_error
+from thiele.models.channel.results import caveats, estimated, leading, worst_error
 from thiele.models.channel.solve import Solution, equations_at, fits, steady
 from thiele.numerics.extrapolation import Estimate
 from thiele.output.display import Chart, Display

@@ -10,17 +10,16 @@ from thiele.analytic import eisfeld_schnitzlein, ergun
 from thiele.arrays import Floats
 from thiele.chemistry.catalyst import Catalyst
 from thiele.chemistry.kinetics import KINETICS, Kinetics
+from thiele.errors import at_key
 from thiele.geometry.packings.bed import PackedBed
 from thiele.geometry.packings.distances import HALF_HEIGHT
-from thiele.geometry.packings.particles import Particles
-from thiele.geometry.packings.statistics import Statistics, describe, smallest_feature
-from thiele.inputs.spec import at_key, choose, require
+from thiele.inputs.arguments import choose, require
 from thiele.models.bed import fields
 from thiele.models.bed.chemistry import Chemistry, density_and_viscosity
 from thiele.models.bed.inputs import BedFeed, Fluid, Numerics
+from thiele.models.bed.ladder import Ladder
 from thiele.models.bed.measures import closure, measure
-from thiele.models.bed.solve import Ladder
-from thiele.numerics.extrapolation import Estimate, extrapolate_cut_cells
+from thiele.models.bed.results import limits, packing_summary
 from thiele.output.display import Display, plus_minus
 from thiele.output.result import Result
 from thiele.output.summary import summarize
@@ -69,12 +68,12 @@ def bed(
             packed = geometry.pack()
         ladder = Ladder(geometry, chemistry, density, viscosity, feed.velocity, settings)
         sizes = ladder.sizes()
-        packing, statistics = _packing(geometry, packed, ladder.particles)
+        packing, statistics = packing_summary(geometry, packed, ladder.particles)
         for level in ladder.levels(sizes):
             history.append(measure(level))
             cells.append(int(np.prod(level.flow.grid.counts)))
             if len(history) > 1:
-                found, excess = _limits(history, cells, chemistry, dynamic, settings)
+                found, excess = limits(history, cells, chemistry, dynamic, settings)
                 if len(history) > 2 and excess <= 1 and not settings.cell_size:
                     break
 
@@ -137,46 +136,3 @@ def bed(
         datasets,
         partial(fields.tables, level, packed, statistics, dynamic),
     )
-
-
-def _packing(geometry: PackedBed, packed: Particles, shrunk: Particles) -> tuple[dict[str, Any], Statistics]:
-    def summary(statistics: Statistics) -> dict[str, Any]:
-        porosity = Estimate(statistics.porosity, statistics.porosity_error)
-        return {"porosity": porosity} | {
-            key: getattr(statistics, key) for key in ("surface_area", "overlaps", "deepest_overlap")
-        }
-
-    before = {"before_shrinking": summary(describe(packed, geometry._container))} if geometry.shrink else {}
-    statistics = describe(shrunk, geometry._container)
-    return summary(statistics) | {
-        "particles": len(packed),
-        "sauter_diameter": smallest_feature(shrunk),
-    } | before, statistics
-
-
-def _limits(
-    history: list[dict[str, Floats]], cells: list[int], chemistry: Chemistry | None, dynamic: float, numerics: Numerics
-) -> tuple[dict[str, Any], float]:
-    """The extrapolated results, and their largest error over its tolerance."""
-
-    def limit(key: str) -> list[Estimate]:
-        columns = np.transpose([each[key] for each in history]).tolist()
-        return [extrapolate_cut_cells(np.cbrt(cells).tolist(), values) for values in columns]
-
-    drop = limit("pressure_drop")[0].times(dynamic)
-    found: dict[str, Any] = {"pressure_drop": drop}
-    excess = drop.error / abs(drop.value) / numerics.tolerance
-    if chemistry:
-        fed, outflows, names = chemistry.feed / chemistry.feed[chemistry.key], limit("outflow"), chemistry.gas.names
-        reacting = [(k, Estimate(max(outflows[k].value, 0.0), outflows[k].error)) for k in chemistry.network.reacting]
-        found["conversion"] = {
-            names[k]: Estimate(1 - out.value / fed[k], out.error / fed[k]) for k, out in reacting if fed[k]
-        }
-        yields = {names[k]: Estimate(out.value - fed[k], out.error) for k, out in reacting if out.value > fed[k]}
-        found |= ({"yields": yields} if yields else {}) | {"effectiveness": limit("effectiveness")[0]}
-        errors = [
-            found["conversion"][names[chemistry.key]].error,
-            *(each.error / max(1, each.value) for each in yields.values()),
-        ]
-        excess = max(excess, max(errors) / numerics.conversion_tolerance)
-    return found, excess

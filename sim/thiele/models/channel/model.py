@@ -6,26 +6,23 @@ from typing import Any
 import numpy as np
 
 from thiele import progress
-from thiele.arrays import Floats
 from thiele.chemistry.catalyst import Catalyst
 from thiele.chemistry.kinetics import KINETICS, Kinetics
-from thiele.errors import InputError
+from thiele.errors import InputError, at_key
 from thiele.geometry.ducts import DUCTS, Duct, Monolith
-from thiele.geometry.grading import multiplier
-from thiele.inputs.spec import at_key, choose, require
+from thiele.inputs.arguments import choose, require
 from thiele.models.channel import fields
 from thiele.models.channel.cross_section import duct_numbers
 from thiele.models.channel.inputs import Inflow, Numerics, Wall
 from thiele.models.channel.measures import closure, measure
 from thiele.models.channel.problem import Problem
+from thiele.models.channel.results import caveats, estimated, leading, reynolds_number, worst_error
 from thiele.models.channel.solve import solutions
-from thiele.numerics.extrapolation import Estimate, extrapolate
+from thiele.numerics.extrapolation import Estimate
 from thiele.output.display import Display, plus_minus
 from thiele.output.result import Result
 from thiele.output.summary import summarize
 
-_LAMINAR = 2300  # Reynolds number
-_MINOR = 1e-5  # mole fraction in an exhaust, under which a species' conversion doesn't govern the mesh
 _UNITS = {
     "pressure_drop": "Pa",
     "outlet_temperature": "K",
@@ -52,40 +49,6 @@ def checked(geometry: Any, kinetics: Any, conditions: Any, wall: Any, catalyst: 
         "catalyst": None if catalyst is None else require(catalyst, Catalyst, "catalyst"),
         "numerics": require(numerics, Numerics, "numerics"),
     }
-
-
-def estimated(history: list[Floats], numerics: Numerics, low: float = -np.inf, high: float = np.inf) -> list[Estimate]:
-    """The limit of each entry over the levels, kept in its physical range."""
-    fineness = [multiplier(level) for level in range(len(history))]
-    order = 2 if numerics.convection == "second-order" else 1
-    limits = (extrapolate(fineness, values, order) for values in np.transpose(history).tolist())
-    return [Estimate(float(np.clip(value, low, high)), error) for value, error in limits]
-
-
-def worst_error(problem: Problem, conversions: list[Estimate]) -> float:
-    governs = (problem.mole_fractions[problem.reported] >= _MINOR) | (problem.inflow.exhaust is None)
-    return max(
-        (each.error / max(1, abs(each.value)) for each, on in zip(conversions, governs, strict=True) if on), default=0
-    )
-
-
-def caveats(problem: Problem, numerics: Numerics, error: float, temperatures: list[float]) -> list[str]:
-    said = problem.network.caveats(min(temperatures), max(temperatures), problem.inflow.pressure)
-    if (reynolds := _reynolds(problem)) > _LAMINAR:
-        said.append(
-            f"The Reynolds number is {reynolds:.0f}, so the real flow may be turbulent. The model's is laminar."
-        )
-    if error > numerics.tolerance:
-        said.append(
-            f"The tolerance of {numerics.tolerance:g} was not met: the conversions' estimated error is {error:.1e} "
-            "on the finest mesh that was solved. Raise numerics.max_unknowns."
-        )
-    return said
-
-
-def _reynolds(problem: Problem) -> float:
-    viscosity = problem.gas.viscosity(problem.inflow.temperature, problem.mole_fractions[None])[0]
-    return problem.density * problem.inflow.velocity * problem.duct.hydraulic_diameter / viscosity
 
 
 def _shares(names: Any, estimates: list[Estimate]) -> dict[str, Estimate]:
@@ -143,7 +106,7 @@ def channel(
     found |= {key: limit(key)[0] for key in ("pressure_drop", "outlet_temperature", "max_temperature", "wall_heat")}
     found |= {
         "mass_flow": equations.inflow,
-        "reynolds": _reynolds(problem),
+        "reynolds": reynolds_number(problem),
         "hydraulic_diameter": duct.hydraulic_diameter,
     }
     if isinstance(duct, Monolith):
@@ -178,11 +141,3 @@ def channel(
         {"fields.vtu": partial(fields.dataset, equations, now)},
         lambda: fields.tables(equations, now) | {"paths": fields.paths(problem, history[-1]["rates"])},
     )
-
-
-def leading(problem: Problem, conversion: dict[str, Estimate]) -> list[str]:
-    """The species that are used up: first those that the catalyst takes, and of those the scarcest in the feed."""
-    index, taken = problem.gas.names.index, problem.network.stoichiometry.min(axis=0) < 0
-    least = 1e-2 * max((each.value for each in conversion.values()), default=0.0)
-    used = [name for name, each in conversion.items() if each.value > max(least, 1e-9)]
-    return sorted(used, key=lambda name: (not taken[index(name)], problem.mole_fractions[index(name)]))

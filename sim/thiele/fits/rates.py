@@ -1,0 +1,123 @@
+"""A rate law's constants from rates observed on whole pellets."""
+
+import warnings
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from thiele import progress
+from thiele.arrays import Floats
+from thiele.chemistry.catalyst import Catalyst
+from thiele.chemistry.conditions import Conditions
+from thiele.chemistry.kinetics import Kinetics, PowerLaw, Reactions
+from thiele.errors import InputError, ThieleWarning, at_key, suggest
+from thiele.fits.data import Data, is_relative, read_data
+from thiele.fits.least_squares import Unknown, least_squares
+from thiele.fits.results import fit_result
+from thiele.geometry.shape import Shape
+from thiele.inputs.tables import Column, Table
+from thiele.inputs.units import parse_unit, split_quantity
+from thiele.models.effectiveness.model import checked, effectiveness
+from thiele.output.result import Result
+
+
+def _adjustable(kinetics: Kinetics) -> dict[str, tuple[float, str]]:
+    """Each constant's number and unit."""
+    if isinstance(kinetics, PowerLaw):
+        return {name: (getattr(kinetics, name), "") for name in ("k", "order", "activation_energy")}
+    if not isinstance(kinetics, Reactions):
+        raise InputError("only a power law's or your own formulas' constants can be fitted.", "kinetics.type")
+    numbers = {}
+    for name, text in kinetics.constants.items():
+        try:
+            number, unit = split_quantity(text)
+            parse_unit(unit)
+        except InputError:  # a formula
+            continue
+        numbers[name] = number, unit
+    return numbers
+
+
+def _experiments(table: Table, rate: Column, geometry: Shape, conditions: Conditions) -> list[tuple[Shape, Conditions]]:
+    """Each row's columns replace the inputs of the same names."""
+    units = {"temperature": "K", "pressure": "Pa", "concentration": "mol/m^3", "mass_transfer_coefficient": "m/s"}
+    sizes = {name: "m" for name in ("diameter", "thickness", "height") if name in type(geometry).model_fields}
+    found = {name: column for name in units | sizes if (column := table.find(name))}
+    shares = {column.label[2:]: table.numbers(column, "") for column in table.columns if column.name.startswith("x_")}
+    used = [column.cells for column in (rate, *found.values())]
+    for column in table.columns:
+        if not column.name.startswith("x_") and not any(column.cells is cells for cells in used):
+            raise InputError(
+                f"the column {column.label!r} is no input. {suggest(column.name, [*units, *sizes, 'x_SPECIES'])}"
+            )
+    values = {name: table.numbers(column, (units | sizes)[name]) for name, column in found.items()}
+    experiments = []
+    for row, line in enumerate(table.lines):
+        gas: dict[str, Any] = {name: each[row] for name, each in values.items() if name in units}
+        gas |= {"composition": {name: each[row] for name, each in shares.items()}} if shares else {}
+        with at_key(f"line {line}"):
+            experiments.append(
+                (geometry.replace(**{n: values[n][row] for n in sizes if n in values}), conditions.replace(**gas))
+            )
+    return experiments
+
+
+def fit_rates(
+    data: Data,
+    parameters: Sequence[str],
+    geometry: Shape,
+    kinetics: Kinetics,
+    catalyst: Catalyst,
+    conditions: Conditions | None = None,
+    errors: str = "relative",
+    **numerics: Any,
+) -> Result:
+    """A rate law's intrinsic constants from rates observed on whole pellets. `kinetics` holds their starting values.
+
+    The column `rate` is the key species' consumption per volume or mass of pellet. Others may be temperature,
+    pressure, concentration, x_SPECIES, mass_transfer_coefficient, diameter, thickness and height. Fitted constants of
+    formulas keep the units that they were given in.
+    """
+    inputs = checked(geometry, kinetics, catalyst, conditions, {"tolerance": 1e-4} | numerics)
+    geometry, kinetics, catalyst, conditions, settings = inputs.values()
+    relative, constants = is_relative(errors), _adjustable(kinetics)
+    for name in [None] if isinstance(parameters, str) or not parameters else parameters:
+        if name not in constants:
+            raise InputError(f"must list constants that are numbers. {suggest(str(name), constants)}", "parameters")
+    with at_key("data"):
+        table = read_data(data)
+        if (column := table.find("rate")) is None:
+            raise InputError(f"{table.file} needs a column called rate.")
+        per_mass = parse_unit(column.unit).measures(parse_unit("mol/kg/s"))
+        if per_mass and not catalyst.density:
+            raise InputError("rates per mass need catalyst.density.")
+        observed = (
+            table.numbers(column, "mol/kg/s") * (catalyst.density or 1)
+            if per_mass
+            else table.numbers(column, "mol/m^3/s")
+        )
+        experiments = _experiments(table, column, geometry, inputs["conditions"])
+
+    def rates(values: dict[str, float]) -> Floats:
+        progress.report("trying " + ", ".join(f"{name} = {value:.5g}" for name, value in values.items()))
+        if isinstance(kinetics, Reactions):
+            trial: Kinetics = kinetics.replace(
+                constants=kinetics.constants | {n: f"{v!r} {constants[n][1]}" for n, v in values.items()}
+            )
+        else:
+            trial = kinetics.replace(**values)
+        return np.array(
+            [effectiveness(shape, trial, catalyst, gas, **settings.resolved()).rate for shape, gas in experiments]
+        )
+
+    unknowns = {
+        name: Unknown(constants[name][0], "positive" if constants[name][0] > 0 else "any") for name in parameters
+    }
+    if zero := [name for name in parameters if not constants[name][0]]:
+        raise InputError(f"give {zero[0]} a starting value other than zero.", "kinetics")
+    with progress.showing_progress(), warnings.catch_warnings(action="ignore", category=ThieleWarning):
+        # Far larger than the jump that a change of mesh makes in a rate.
+        fit = least_squares(rates, unknowns, observed, relative, step=0.1 * settings.tolerance**0.25)
+    inputs |= {"data": data, "parameters": list(parameters), "errors": errors.lower()}
+    return fit_result("fit-rates", inputs, {"rate": fit}, ("fitted rate, mol/(m³ s)", fit.fitted), {})

@@ -1,0 +1,52 @@
+"""The pore size that gives the longest life."""
+
+import numpy as np
+from scipy.optimize import minimize_scalar
+
+from thiele.errors import InputError
+from thiele.geometry.shape import Shape
+from thiele.models.ageing.history import converged_run
+from thiele.models.ageing.inputs import Numerics
+from thiele.models.ageing.pellet import Pellet
+from thiele.numerics.extrapolation import Estimate
+from thiele.output.result import Table
+
+_TRIALS = 7
+
+
+def longest_life(shape: Shape, pellet: Pellet, numerics: Numerics) -> tuple[Estimate, Table, list[str]]:
+    """At a fixed pore volume, wider pores hold out longer but have less area."""
+    lives: dict[float, float] = {}
+    low, high = sorted(numerics.pore_diameters or ())
+    if low <= pellet.plugged * pellet.diameter or low == high:
+        raise InputError(
+            "give two sizes, both above the plugged_diameter and the molecules'.", "numerics.pore_diameters"
+        )
+
+    def life(diameter: float) -> float:
+        trial = Pellet(
+            pellet.catalyst.replace(pore_diameter=diameter), pellet.deposits, pellet.reaction, pellet.operation
+        )
+        try:
+            lives[diameter] = converged_run(shape, trial, numerics.tolerance)[1]["life"].value
+        except InputError as error:
+            if error.key != "operation.target_conversion":
+                raise
+            lives[diameter] = 0.0
+        return lives[diameter]
+
+    sizes = np.geomspace(low, high, _TRIALS).tolist()
+    peak = int(np.argmax([life(size) for size in sizes]))
+    bounds, width = np.log([sizes[max(peak - 1, 0)], sizes[min(peak + 1, _TRIALS - 1)]]), np.sqrt(numerics.tolerance)
+    minimize_scalar(lambda log: -life(float(np.exp(log))), bounds=bounds, options={"xatol": width / 2})
+    best, said = max(lives, key=lambda size: lives[size]), []
+    if best in (low, high):
+        said.append("The longest life lies at an end of the pore_diameters. Widen the range.")
+    if lives[best] >= pellet.operation.duration * (1 - 1e-9):
+        said.append("Several pore sizes may last the whole duration. Lengthen it to tell them apart.")
+    # Near its peak the life is flat, so an error in it moves the peak by about that error's root.
+    return (
+        Estimate(best, 2 * width * best),
+        {"pore_diameter": sorted(lives), "life": [lives[each] for each in sorted(lives)]},
+        said,
+    )

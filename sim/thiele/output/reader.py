@@ -1,0 +1,82 @@
+"""Results as they were saved."""
+
+import csv
+import json
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from thiele.errors import InputError
+from thiele.output.display import Display
+from thiele.output.result import FORMAT_VERSION, Result, Table
+
+SUMMARY = "summary.json"
+FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
+
+
+def load(folder: str | Path) -> Result:
+    """A result that was saved in `folder`."""
+    folder = Path(folder).resolve()
+    folder = folder.parent if folder.is_file() else folder
+    summary = read_summary(folder)
+    files, display = summary.pop("files"), summary.pop("display")
+    datasets = {Path(name).name: partial(_read_dataset, folder / Path(name).name) for name in files["fields"]}
+
+    def tables() -> dict[str, Table]:
+        return {Path(name).stem: _read_table(folder / Path(name).name) for name in files["tables"]}
+
+    return Result(summary, Display(**display), datasets, tables)
+
+
+def read_summary(folder: Path) -> dict[str, Any]:
+    try:
+        summary = json.loads((folder / SUMMARY).read_text(encoding="utf-8-sig"))
+        if summary["format_version"] > FORMAT_VERSION:
+            raise InputError(f"{folder} was written by Thiele {summary['version']}. Upgrade to open it.")
+        own_files(summary), summary["display"]["headline"]
+    except OSError:
+        raise InputError(f"{folder} has no {SUMMARY}. Give the folder that `thiele run` wrote.") from None
+    except InputError:
+        raise
+    except (ValueError, KeyError, TypeError):
+        raise InputError(f"{folder / SUMMARY} is damaged, or is not Thiele's. Run the case again.") from None
+    return summary
+
+
+def own_files(summary: dict[str, Any]) -> list[str]:
+    names = [Path(name).name for name in [*summary["files"]["fields"], *summary["files"]["tables"]]]
+    return [name for name in names if name.endswith((".vtu", ".vti", ".vtp", ".pvd", ".csv"))]
+
+
+def _read_dataset(path: Path) -> Any:
+    import pyvista
+
+    from thiele.output.datasets import TimeSeries
+
+    try:
+        if path.suffix == ".pvd":
+            return TimeSeries({Path(each.path).name: each.time for each in pyvista.PVDReader(path).datasets})
+        with pyvista.vtk_verbosity("off"):
+            dataset = pyvista.read(path)
+    except (OSError, ValueError, RuntimeError):
+        dataset = None
+    if dataset is None or not dataset.n_points:
+        raise InputError(f"{path} is missing or damaged. Run the case again.")
+    return dataset
+
+
+def _read_table(path: Path) -> Table:
+    try:
+        with path.open(newline="", encoding="utf-8-sig") as file:
+            columns = list(zip(*csv.reader(file), strict=True))
+    except (OSError, ValueError):
+        raise InputError(f"{path} is missing or damaged. Run the case again.") from None
+    table: Table = {}
+    for name, *cells in columns:
+        try:
+            table[name] = np.array([cell or "nan" for cell in cells], dtype=float)
+        except ValueError:
+            table[name] = cells
+    return table
