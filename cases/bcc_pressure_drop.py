@@ -30,7 +30,9 @@ bed = th.PackedBed(
 print("U, m/s   ours, Pa/m   Ergun at porosity 0.405")
 ours, erguns = [], [th.analytic.ergun(0.01, 0.405, velocity, 1, 1e-5) for velocity in VELOCITIES]
 for velocity, ergun in zip(VELOCITIES, erguns, strict=True):
-    result = th.bed(bed, th.BedFeed(velocity=velocity), th.Fluid(density=1, viscosity=1e-5), cell_size=CELL_SIZE)
+    result = th.bed(
+        bed, conditions=th.Conditions(velocity=velocity), fluid=th.Fluid(density=1, viscosity=1e-5), cell_size=CELL_SIZE
+    )
     ours.append(result.pressure_drop / bed.height)
     print(f"{velocity:6}{ours[-1]:8.2f} ± {result.pressure_drop_error / bed.height:.2f}{ergun:10.2f}")
 print(f"The paper has 21.76 Pa/m at 0.1 m/s. Our porosity is {result.porosity:.3f}. By grid, at that velocity:")

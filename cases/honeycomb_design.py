@@ -17,7 +17,7 @@ case = {
     "kinetics": th.PowerLaw(k="3000 1/s", reactant="CO"),
     "catalyst": th.Catalyst(diffusivity="2e-6 m^2/s"),
     # The velocity is the one in the channels, so a design with more open area also treats more gas.
-    "conditions": th.Inflow(temperature="600 K", velocity="10 m/s", composition={"CO": "500 ppm", "N2": "balance"}),
+    "conditions": th.Conditions(temperature="600 K", velocity="10 m/s", composition={"CO": "500 ppm", "N2": "balance"}),
 }
 search = {
     "geometry.cell.shape": ["square-cell", "hexagonal-cell", "triangular-cell"],

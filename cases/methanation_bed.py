@@ -18,7 +18,7 @@ QUICK = "--quick" in sys.argv
 SEEDS = range(1 if QUICK else 4)
 # Mean diameter and its deviation in mm, and the paper's pressure drop in Pa and yield of CH4.
 TABLE_6 = [(9, 1.5, 0.104, 0.640), (10, 0.0167, 0.1049, 0.667), (13, 1.09, 0.103, 0.566), (5, 0.0113, 0.186, 0.794)]
-FEED = th.BedFeed(temperature="400 degC", pressure="0.1 MPa", composition={"CO2": 1, "H2": 4}, velocity="0.0694 m/s")
+FEED = th.Conditions(temperature="400 degC", pressure="0.1 MPa", composition={"CO2": 1, "H2": 4}, velocity="0.0694 m/s")
 
 
 @cache
@@ -35,7 +35,7 @@ def solve(diameter: float, deviation: float, density: float, seed: int) -> th.Re
         else {"tolerance": 0.02, "conversion_tolerance": 0.01, "max_cells": 800_000}
     )
     kinetics, catalyst = th.XuFroment(equilibrium="fit"), th.Catalyst(density=density, **pores)
-    return th.bed(bed, FEED, th.Fluid(density=0.186), kinetics, catalyst, **numerics)
+    return th.bed(bed, kinetics, catalyst, FEED, th.Fluid(density=0.186), **numerics)
 
 
 def shortfall(log_density: float) -> float:

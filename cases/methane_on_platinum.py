@@ -11,8 +11,8 @@ import thiele as th
 OUT = Path("out/methane_on_platinum")
 FEED = {"CH4": 0.029, "O2": 0.971 * 0.21, "N2": 0.971 * 0.79}
 tube = th.Tube(diameter="2 mm", length="10 cm", inert_length="1 cm")
-inflow = th.Inflow(temperature="600 K", velocity="5 m/s", composition=FEED)
-result = th.channel(tube, th.Mechanism(file="ptcombust.yaml"), inflow, th.Wall(temperature="1290 K"))
+inflow = th.Conditions(temperature="600 K", velocity="5 m/s", composition=FEED)
+result = th.channel(tube, th.Mechanism(file="ptcombust.yaml"), conditions=inflow, wall=th.Wall(temperature="1290 K"))
 print(*result.findings, result, sep="\n")
 result.save(OUT)
 

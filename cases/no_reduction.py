@@ -21,8 +21,8 @@ rhodium = th.Mechanism(file="rh-no-co", gas_reactions=GAS_REACTIONS, initial_cov
 results = {}
 for ratio in RATIOS:
     exhaust = th.Exhaust(fuel="CH4", equivalence_ratio=ratio)
-    inflow = th.Inflow(temperature="750 K", velocity="1 m/s", exhaust=exhaust, inlet="fixed")
-    results[ratio] = result = th.channel(plates, rhodium, inflow, path_position="1 mm")
+    inflow = th.Conditions(temperature="750 K", velocity="1 m/s", exhaust=exhaust, inlet="fixed")
+    results[ratio] = result = th.channel(plates, rhodium, conditions=inflow, path_position="1 mm")
     commonest = max(result.outlet_coverage, key=result.outlet_coverage.get)
     print(
         f"equivalence ratio {ratio}: NO conversion {result.conversion['NO']:.4f} ± {result.conversion_error['NO']:.0e} "
@@ -42,11 +42,11 @@ axes[2].set(title="2. The feed", xlabel="equivalence ratio", ylabel="mole fracti
 
 fields = results[0.9].fields
 x, y, _ = fields.points.T * 1e3
-figure.colorbar(axes[3].tricontourf(x, y, fields["Y_NO"], 14))
+figure.colorbar(axes[3].tricontourf(x, y, fields["mass_fraction_NO"], 14))
 axes[3].set(title="3. Mass fraction of NO at 0.9", xlabel="x, mm", ylabel="y, mm")
 for position in (1, 2, 3, 4):
     line = fields.sample_over_line((position * 0.9999e-3, -0.4999e-3, 0), (position * 0.9999e-3, 0, 0), resolution=50)
-    axes[4].plot(line["Distance"] * 1e3, line["Y_NO"], label=f"x = {position} mm")
+    axes[4].plot(line["Distance"] * 1e3, line["mass_fraction_NO"], label=f"x = {position} mm")
 axes[4].set(title="4. NO across the channel at 0.9", xlabel="distance from the wall, mm", ylabel="mass fraction")
 
 steps = results[0.9].reactions
@@ -63,7 +63,7 @@ for number, ratio in ((8, 0.8), (5, 0.9), (9, 1.0), (10, 1.1)):
     for name in adsorbates:
         axes[number].semilogy(wall["x"] * 1e3, wall[f"coverage_{name}"], label=name)
     axes[number].set(title=f"{number}. Coverages at {ratio}", xlabel="x, mm", ylabel="coverage")
-    axes[11].plot(profiles["x"] * 1e3, profiles["flow_NO"] / 2 * 1e6, label=str(ratio))
+    axes[11].plot(profiles["x"] * 1e3, profiles["molar_flow_NO"] / 2 * 30.006e3, label=str(ratio))
     axes[12].plot(profiles["x"] * 1e3, profiles["conversion_NO"], label=str(ratio))
 axes[11].set(title="11. Flow of NO in half the gap", xlabel="x, mm", ylabel="mg/(m s)")
 axes[12].set(title="12. Conversion of NO", xlabel="x, mm")

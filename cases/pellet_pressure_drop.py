@@ -24,7 +24,9 @@ print("           porosity  correlation   gradient, Pa/m   over Ergun  measured"
 for name, (sizes, measured) in PELLETS.items():
     packing = th.RandomPacking(packing="settled", **sizes)
     bed = th.PackedBed(container="tube", diameter=TUBE, height=HEIGHT, entrance="3 mm", exit="8 mm", particles=packing)
-    result = th.bed(bed, th.BedFeed(velocity=VELOCITY), AIR, cell_size="0.6 mm" if QUICK else "0.4 mm")
+    result = th.bed(
+        bed, conditions=th.Conditions(velocity=VELOCITY), fluid=AIR, cell_size="0.6 mm" if QUICK else "0.4 mm"
+    )
     # The middle of the bed, away from its flat floor and its ragged top.
     profiles = result.tables["profiles"]
     middle = (profiles["z"] > 0.15 * HEIGHT) & (profiles["z"] < 0.8 * HEIGHT)

@@ -13,11 +13,11 @@ from thiele.numerics.newton import implicit_step
 
 PLATES, RHODIUM = th.Plates(gap="1 mm", length="4 mm"), th.Mechanism(file="rh-no-co")
 EXHAUST = th.Exhaust(fuel="CH4", equivalence_ratio=0.9)
-INFLOW = th.Inflow(temperature=750, velocity=1, inlet="fixed", exhaust=EXHAUST)
+INFLOW = th.Conditions(temperature=750, velocity=1, inlet="fixed", exhaust=EXHAUST)
 
 
-def show(name: str, kinetics: th.Mechanism = RHODIUM, inflow: th.Inflow = INFLOW, **numerics: str) -> None:
-    print(f"{name:50}{th.channel(PLATES, kinetics, inflow, **numerics).conversion['NO']:.3f}")
+def show(name: str, kinetics: th.Mechanism = RHODIUM, inflow: th.Conditions = INFLOW, **numerics: str) -> None:
+    print(f"{name:50}{th.channel(PLATES, kinetics, conditions=inflow, **numerics).conversion['NO']:.3f}")
 
 
 show("as the paper describes it")
@@ -39,7 +39,7 @@ with tempfile.TemporaryDirectory() as folder:
         show(name, th.Mechanism(file=Path(folder, f"{number}.yaml")))
 
 # The paper marched in steps of 1 µs, and doesn't say for how long. Here the channel starts full of the feed.
-problem = Problem(PLATES, RHODIUM, INFLOW, th.Wall(), None)
+problem = Problem(PLATES, RHODIUM, None, INFLOW, th.Wall())
 equations = equations_at(problem, Numerics(), 2)
 vector, now, step = equations.start(), 0.0, 1e-9
 for end in (5e-4, 1e-3, 1.5e-3, 2e-3, 5e-3, 1e-2):

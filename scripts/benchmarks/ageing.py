@@ -11,7 +11,7 @@ case = tomllib.loads((files("thiele") / "templates" / "service-life.toml").read_
 operation = case["operation"] | {"duration": "1 year"}
 for shape in (th.Cylinder(diameter="1.3 mm"), th.Trilobe(diameter="1.6 mm")):
     result, seconds = best_of(
-        2, partial(th.service_life, shape, case["catalyst"], case["deposits"], operation, case["reaction"])
+        2, partial(th.service_life, shape, case["catalyst"], case["deposits"], operation, case["reactant"])
     )
     show(
         f"{shape.shape}, to 1e-3",

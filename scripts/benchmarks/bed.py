@@ -26,7 +26,7 @@ SPHERES = th.RandomPacking(diameter="9 mm", deviation="1.5 mm", seed=1)
 BED = th.PackedBed(
     width=0.025, depth=0.025, height=0.05, entrance=0.015, exit=0.015, walls="symmetry", particles=SPHERES
 )
-FEED = th.BedFeed(temperature="400 degC", pressure="0.1 MPa", composition={"CO2": 1, "H2": 4}, velocity=0.0694)
+FEED = th.Conditions(temperature="400 degC", pressure="0.1 MPa", composition={"CO2": 1, "H2": 4}, velocity=0.0694)
 FLUID = th.Fluid(density=0.186, viscosity=2.67e-5)
 PORES = th.Catalyst(pore_diameter=1e-7, knudsen_factor=1, molecular_factor=1, density=1500, flux="mixture-averaged")
 warnings.simplefilter("ignore", th.ThieleWarning)
@@ -66,19 +66,19 @@ def with_peclet(across: int, time_step: float) -> float:
 
 
 def flow() -> None:
-    exact = th.bed(BED, FEED, FLUID, cell_size=3.2e-4)
+    exact = th.bed(BED, conditions=FEED, fluid=FLUID, cell_size=3.2e-4)
     print(f"reference: {exact}")
     step = min((0.3, 0.6, 1.2, 2.4), key=lambda each: best_of(1, partial(with_peclet, 16, each))[1])
     # Either solver can be right by luck on one grid, so look for the grid from which on it stays within an error.
     for across in (16, 20, 24, 30, 36, 42, 50, 58):
-        result, seconds = best_of(2, partial(th.bed, BED, FEED, FLUID, cell_size=0.025 / across))
+        result, seconds = best_of(2, partial(th.bed, BED, conditions=FEED, fluid=FLUID, cell_size=0.025 / across))
         show(f"{across} cells across: ours, extrapolated", seconds, abs(result.pressure_drop / exact.pressure_drop - 1))
         drop, seconds = best_of(1, partial(with_peclet, across, step * 16 / across))
         show("    peclet-flow, at its quickest time step", seconds, abs(drop / exact.pressure_drop - 1))
 
 
 def methanation() -> None:
-    solve = partial(th.bed, BED.replace(shrink=0.01), FEED, FLUID, th.XuFroment(equilibrium="fit"), PORES)
+    solve = partial(th.bed, BED.replace(shrink=0.01), th.XuFroment(equilibrium="fit"), PORES, FEED, FLUID)
     result, seconds = best_of(2, partial(solve, tolerance=0.02, conversion_tolerance=0.01))
     show(
         "methanation, yield to 0.01 and pressure drop to 2%",
@@ -137,7 +137,7 @@ def kernels() -> None:
 
 numba.set_num_threads(1)
 start = time.perf_counter()
-th.bed(BED, FEED, FLUID, th.XuFroment(), PORES, cell_size=2e-3)
+th.bed(BED, th.XuFroment(), PORES, FEED, FLUID, cell_size=2e-3)
 show("warming up, and compiling if need be", time.perf_counter() - start)
 for part in (methanation, flow, kernels):
     if part.__name__ in sys.argv or len(sys.argv) == 1:

@@ -52,13 +52,13 @@ def simple_flow(mesh: fipy.Grid2D, viscosity: float, exact: np.ndarray) -> int:
     return sweeps
 
 
-def segregated(inflow: th.Inflow, level: int, target: float, seconds: float) -> None:
+def segregated(inflow: th.Conditions, level: int, target: float, seconds: float) -> None:
     """Sweep the reacting species in turn, and then the coverages, until NO's conversion stays near `target`.
 
     The flow is solved first, and then replaced by ours. Properties are constant, and there is no energy equation.
     Adsorption is implicit, desorption explicit, and the coverages are made steady after each sweep.
     """
-    problem = Problem(PLATES, RHODIUM, inflow, th.Wall(), None)
+    problem = Problem(PLATES, RHODIUM, None, inflow, th.Wall())
     equations, vector = steady(equations_at(problem, Numerics(), level), None)
     grid, now, network, surface = equations.grid, equations.snapshot(vector), problem.network, problem.network.surface
     start = time.perf_counter()
@@ -99,10 +99,10 @@ def segregated(inflow: th.Inflow, level: int, target: float, seconds: float) -> 
 
 
 for ratio in (0.8, 0.9, 1.0, 1.1):
-    inflow = th.Inflow(
+    inflow = th.Conditions(
         temperature=750, velocity=1, inlet="fixed", exhaust=th.Exhaust(fuel="CH4", equivalence_ratio=ratio)
     )
-    result, seconds = best_of(1 if GAS_REACTIONS else 2, partial(th.channel, PLATES, RHODIUM, inflow))
+    result, seconds = best_of(1 if GAS_REACTIONS else 2, partial(th.channel, PLATES, RHODIUM, conditions=inflow))
     ours = result.conversion["NO"]
     show(
         f"equivalence ratio {ratio}",

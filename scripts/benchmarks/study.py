@@ -12,7 +12,7 @@ import thiele as th
 from timing import best_of, show
 
 PLATES = {"model": "channel", "geometry": th.Plates(gap=1e-3, length=4e-3), "kinetics": th.Mechanism(file="rh-no-co")}
-PLATES["conditions"] = th.Inflow(temperature=750, velocity=1, exhaust=th.Exhaust(fuel="CH4", equivalence_ratio=0.9))
+PLATES["conditions"] = th.Conditions(temperature=750, velocity=1, exhaust=th.Exhaust(fuel="CH4", equivalence_ratio=0.9))
 COKE = th.Deposit(name="coke", loading=0.1, specific_volume=8e-4, thiele_modulus=1)
 CHEAP = {"model": "ageing", "catalyst": th.AgeingCatalyst(pore_volume=6e-4), "deposits": [COKE]}
 

@@ -47,10 +47,8 @@ from .models.ageing.inputs import Precursor as Precursor
 from .models.ageing.inputs import Reactant as Reactant
 from .models.ageing.profiles import ageing as ageing
 from .models.ageing.service import service_life as service_life
-from .models.bed.inputs import BedFeed as BedFeed
 from .models.bed.inputs import Fluid as Fluid
 from .models.bed.model import bed as bed
-from .models.channel.inputs import Inflow as Inflow
 from .models.channel.inputs import Wall as Wall
 from .models.channel.light_off import light_off as light_off
 from .models.channel.model import channel as channel

@@ -9,6 +9,7 @@ from os import PathLike
 from pathlib import Path
 from typing import Any
 
+from thiele import limits
 from thiele.errors import InputError, suggest
 from thiele.inputs.files import decode, locate, read_bytes, relative_to
 from thiele.output.result import Result
@@ -18,7 +19,6 @@ MODELS = (
     *("effectiveness", "effectiveness-curve", "channel", "light-off", "bed", "ageing", "service-life"),
     *("fit-profile", "fit-deactivation", "fit-rates"),
 )
-_MAX_MEGABYTES = 2
 
 
 def run(case: str | PathLike[str]) -> Result:
@@ -39,7 +39,7 @@ def is_study(path: Path) -> bool:
 
 
 def read_case(path: Path) -> dict[str, Any]:
-    text = decode(read_bytes(path, _MAX_MEGABYTES))
+    text = decode(read_bytes(path, limits.CASE_MEGABYTES))
     try:
         return tomllib.loads(text)
     except RecursionError:
@@ -63,7 +63,9 @@ def run_tables(case: Mapping[str, Any]) -> Result:
     if "model" not in tables:
         raise InputError(f'missing. Begin the file with a line such as model = "{MODELS[0]}".', "model")
     if "sweep" in tables:
-        raise InputError("a study needs a folder for its runs. Use `thiele run`, or thiele.study(case, out).", "sweep")
+        raise InputError(
+            "a study needs a folder for its runs. Use `thiele run`, or thiele.study(case, folder).", "sweep"
+        )
     model = model_named(tables.pop("model"))
     parameters = inspect.signature(model).parameters
     for name in tables:

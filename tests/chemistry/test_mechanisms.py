@@ -129,8 +129,8 @@ def write_chemkin(folder, **changes):
 
 
 def test_chemkin_files(tmp_path):
-    feed = th.Inflow(temperature=800, velocity=1, composition="CO: 0.1%, O2: 2%, N2: balance")
-    result = th.channel(PLATES, write_chemkin(tmp_path), feed)
+    feed = th.Conditions(temperature=800, velocity=1, composition="CO: 0.1%, O2: 2%, N2: balance")
+    result = th.channel(PLATES, write_chemkin(tmp_path), conditions=feed)
     assert "3 species, 4 reactions" in result.findings[0]
     assert result.conversion["CO"] * 0.001 == pytest.approx(2 * result.conversion["O2"] * 0.02, rel=1e-3)
     assert result.conversion["CO"] > 0.1
@@ -156,16 +156,16 @@ def test_faulty_chemkin_files(tmp_path):
 )
 def test_a_mechanism_that_does_not_serve_is_named(tmp_path, text, settings, message):
     (tmp_path / "mine.yaml").write_text(text)
-    feed = th.Inflow(temperature=600, velocity=1, composition="H2: 1")
+    feed = th.Conditions(temperature=600, velocity=1, composition="H2: 1")
     with pytest.raises(th.InputError, match=message):
-        th.channel(PLATES, th.Mechanism(file=tmp_path / "mine.yaml", **settings), feed)
+        th.channel(PLATES, th.Mechanism(file=tmp_path / "mine.yaml", **settings), conditions=feed)
 
 
 def test_other_faults():
     with pytest.raises(th.InputError, match=r"no file .*nothing\.yaml"):
         th.Mechanism(file="nothing.yaml")
     with pytest.raises(th.InputError, match=r"initial_coverage: .* Did you mean 'O\(s\)'"):
-        th.channel(PLATES, RHODIUM.replace(initial_coverage={"O(S)": 1}), exhaust(1))
+        th.channel(PLATES, RHODIUM.replace(initial_coverage={"O(S)": 1}), conditions=exhaust(1))
 
 
 def test_a_loaded_mechanism_can_go_to_another_process():

@@ -3,6 +3,7 @@
 import meshio
 import numpy as np
 import pytest
+from scipy.spatial.transform import Rotation
 
 import thiele as th
 from support.common import PLAIN, ROOT, first_order, within_estimate
@@ -101,3 +102,63 @@ def test_a_script_cannot_run_commands(tmp_path, name):
     with pytest.raises(th.InputError):
         solve(tmp_path / name, unit="mm")
     assert not marker.exists()
+
+
+def rewritten(path, change):
+    mesh = meshio.read(path)
+    blocks = [(block.type, block.data) for block in mesh.cells if block.dim == max(b.dim for b in mesh.cells)]
+    meshio.write_points_cells(path.with_suffix(".vtu"), *change(mesh.points, blocks))
+    return path.with_suffix(".vtu")
+
+
+def half_inverted(points, blocks):
+    (kind, cells), flipped = blocks[0], [1, 0, 2, 3][: blocks[0][1].shape[1]]
+    return points, [(kind, np.where(np.arange(len(cells))[:, None] % 2, cells, cells[:, flipped]))]
+
+
+@pytest.mark.parametrize("method", ["fv", "fe"])
+@pytest.mark.parametrize(
+    "change",
+    [
+        lambda points, blocks: (points @ Rotation.from_rotvec([0.3, 1, -2]).as_matrix() + 7, blocks),
+        lambda points, blocks: (np.vstack([[50, 60, 70], points]), [(kind, cells + 1) for kind, cells in blocks]),
+        half_inverted,
+    ],
+    ids=["a tilted plane", "an unused node", "inverted cells"],
+)
+def test_an_untidy_mesh_gives_the_tidy_ones_result(tmp_path, change, method):
+    tidy = export(SQUARE, tmp_path / "square.msh")
+    etas = [solve(file, method=method, unit="mm").effectiveness for file in (tidy, rewritten(tidy, change))]
+    assert etas[1] == pytest.approx(etas[0], rel=1e-7)
+
+
+def test_inverted_tetrahedra(tmp_path):
+    tidy = export(BOX, tmp_path / "box.msh", size=1)
+    etas = [solve(file, unit="mm", tolerance=3e-2) for file in (tidy, rewritten(tidy, half_inverted))]
+    assert etas[1].effectiveness == pytest.approx(etas[0].effectiveness, abs=etas[0].effectiveness_error / 10)
+
+
+HALVES = """SetFactory("OpenCASCADE");
+Rectangle(1) = {0, 0, 0, 1, 2}; Rectangle(2) = {1, 0, 0, 1, 2};
+BooleanFragments{ Surface{1, 2}; Delete; }{ }
+Recombine Surface{1};
+"""
+
+
+@pytest.mark.parametrize("order", [1, 2])
+@pytest.mark.parametrize("solid", [False, True], ids=["triangles and quadrilaterals", "prisms and hexahedra"])
+def test_mixed_cells(tmp_path, order, solid):
+    script = HALVES + "Extrude{0, 0, 2}{ Surface{1, 2}; Layers{2}; Recombine; }\n" * solid
+    file = export(script, tmp_path / "mixed.msh", size=1 if solid else 0.3, ElementOrder=order)
+    assert len({block.type for block in meshio.read(file).cells if block.dim == 2 + solid}) == 2
+    result = solve(file, unit="mm", tolerance=2e-2 if solid else 1e-3)
+    assert within_estimate(result, built_in(thickness=2e-3, width=2e-3, height=2e-3 if solid else None))
+
+
+@pytest.mark.parametrize("binary", [0, 1])
+def test_a_partly_tagged_file_with_a_group_named_zero(tmp_path, binary):
+    script = f'{HALVES}Physical Surface("0") = {{1}};\n'
+    file = export(script, tmp_path / "tagged.msh", MshFileVersion=4.1, SaveAll=1, Binary=binary)
+    assert within_estimate(solve(file, unit="mm"), built_in(thickness=2e-3, width=2e-3))
+    for name in (0, "0"):
+        assert within_estimate(solve(file, unit="mm", regions=name), built_in(thickness=1e-3, width=2e-3))

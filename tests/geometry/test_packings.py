@@ -95,6 +95,8 @@ def test_a_saved_list_reads_back(tmp_path):
         ("# x y z\n 5  5 2.5\n15  5 2.5\n", {"unit": "mm", "diameter": "4 mm"}),
         ("5,5,2.5,4\n15,5,2.5,4", {"unit": "mm"}),
         ("id,x,y,z,diameter\n,mm,mm,mm,mm\na,5,5,2.5,4\nb,15,5,2.5,4", {}),
+        ("2\n1 5 5 2.5 2\n2 15 5 2.5 2\n", {"unit": "mm", "columns": ["id", "x", "y", "z", "radius"]}),
+        ("#,x_mm,y_mm,z_mm,R_mm\n1,5,5,2.5,2\n2,15,5,2.5,2", {}),
         (None, {}),
     ],
 )
@@ -110,3 +112,34 @@ def test_lists_as_people_save_them(tmp_path, text, settings):
     assert np.column_stack([particles.centres, particles.diameters]) * 1e3 == pytest.approx(
         np.array([[5, 5, 2.5, 4], [15, 5, 2.5, 4]])
     )
+
+
+def read_back(file, **settings):
+    particles = th.ParticleFile(file=file, **settings)._particles(None)
+    return np.column_stack([particles.centres, particles.diameters])
+
+
+@given(st.integers(0, 10**6), st.integers(1, 40), st.sampled_from([1e-3, 1, 50]), st.sampled_from([None, 0, 2]))
+def test_xyzd_files_in_either_precision(tmp_path_factory, seed, count, size, decimals):
+    file, random = tmp_path_factory.getbasetemp() / "packing.xyzd", np.random.default_rng(seed)
+    rows = np.column_stack([random.uniform(3, 20, (count, 3)), random.uniform(0.9, 1.1, count)])
+    rows = size * (rows if decimals is None else rows.round(decimals))
+    for stored in (rows.astype("<f8"), rows.astype("<f4"), rows.astype("<f4").astype("<f8")):
+        stored.tofile(file)
+        assert read_back(file, unit="mm") == pytest.approx(rows * 1e-3, rel=1e-6)
+
+
+def test_xyzd_files_that_are_text_cut_short_or_unscaled(tmp_path):
+    file, rows = tmp_path / "packing.xyzd", np.array([[5.0, 5, 2.5, 4], [15, 5, 2.5, 4]])
+    np.savetxt(file, rows)
+    assert read_back(file, unit="m") == pytest.approx(rows)
+    file.write_bytes(rows.tobytes()[:-3])
+    with pytest.raises(th.InputError, match=r"not a whole \.xyzd packing"):
+        read_back(file, unit="m")
+    rows.tofile(file)
+    with pytest.raises(th.InputError, match="doesn't give the unit"):
+        read_back(file)
+    (tmp_path / "packing.nfo").write_text(" Theoretical Porosity: 0.5\nFinal Porosity: 0.6355 (Tolerance: 1.0001)\n")
+    with pytest.raises(th.InputError, match=r"size_factor: .* scaled by 0\.9\."):
+        read_back(file, unit="m")
+    assert read_back(file, unit="m", size_factor=0.9) == pytest.approx(rows * [1, 1, 1, 0.9])

@@ -1,3 +1,4 @@
+import math
 from contextlib import suppress
 
 import pytest
@@ -6,7 +7,7 @@ from hypothesis import strategies as st
 
 from thiele import InputError
 from thiele.inputs.files import decode
-from thiele.inputs.units import COMMON, from_pint, to_si
+from thiele.inputs.units import COMMON, from_pint, parse_unit, to_si
 
 
 @pytest.mark.parametrize(
@@ -23,6 +24,21 @@ from thiele.inputs.units import COMMON, from_pint, to_si
         ("2 W/(m·°C)", "W/m/K", 2),
         ("1 kcal mol-1", "J/mol", 4184),
         ("65 %", "", 0.65),
+        *((text, "m", 2e-5) for text in ("20um", "20 μm", "20 microns", "２０ ㎛", "2e5 Å")),
+        *((f"400{text}", "K", 673.15) for text in (" degC", "°C", " ℃", " ºC", " ˚C", " deg C", " ° C", " Celsius")),
+        ("2e-6 m2/s", "m^2/s", 2e-6),
+        ("2e-6 m² s⁻¹", "m^2/s", 2e-6),
+        ("0.61 cc/g", "m^3/kg", 6.1e-4),
+        ("20 kcal/mol", "J/mol", 83680),
+        ("500 ppm", "", 5e-4),
+        ("15.4 wt%", "", 0.154),
+        ("2 vol %", "", 0.02),
+        ("22.41397 NL/min", "mol/s", 1 / 60),
+        ("22.41397 slm", "mol/s", 1 / 60),
+        ("22413.97 sccm", "mol/s", 1 / 60),
+        ("22.41397 Nm³/h", "mol/s", 1 / 3.6),
+        ("3.6 mol/(g-cat h)", "mol/kg/s", 1),
+        ("0.018 cP", "Pa s", 1.8e-5),
         (0.003, "m", 0.003),
     ],
 )
@@ -42,6 +58,27 @@ def test_the_common_units_are_pints(name):
 def test_refusals(value):
     with pytest.raises(InputError):
         to_si(value, "m")
+
+
+@pytest.mark.parametrize(("text", "message"), [("5 barg", "gauge pressure"), ("5 degRe", "doesn't start at zero")])
+def test_a_unit_with_a_hidden_offset_is_refused(text, message):
+    with pytest.raises(InputError, match=message):
+        to_si(text, "Pa")
+
+
+SIZES = {"mm": 1e-3, "µm": 1e-6, "kg": 1, "g": 1e-3, "h": 3600, "kmol": 1e3, "bar": 1e5, "kcal": 4184, "mil": 25.4e-6}
+
+
+@given(
+    st.lists(st.tuples(st.sampled_from(list(SIZES)), st.integers(-3, 3).filter(bool)), min_size=1, max_size=4),
+    st.sampled_from(["^", "**", ""]),
+    st.sampled_from([" ", "*", "·"]),
+)
+def test_a_product_of_units_has_the_product_of_their_sizes(factors, power, times):
+    text = times.join(f"{name}{power}{exponent}" for name, exponent in factors)
+    size = math.prod(SIZES[name] ** exponent for name, exponent in factors)
+    assert parse_unit(text).size == pytest.approx(size, rel=1e-12, abs=0)
+    assert parse_unit(f"1/({text})").size == pytest.approx(1 / size, rel=1e-12, abs=0)
 
 
 @given(st.text("0123456789.e-+ mkgs/()^*²°C%", max_size=16))

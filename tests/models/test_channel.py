@@ -22,42 +22,42 @@ OXIDATION = th.Reactions(
     reactions=[th.Reaction(equation="CO + 0.5 O2 -> CO2", rate="0.02*c_CO*c_O2*exp(9000*(1/600 - 1/T))")],
     rate_unit="mol/m^2/s",
 )
-LEAN = th.Inflow(temperature=600, velocity=1, composition="CO: 1%, O2: 10%, N2: balance")
+LEAN = th.Conditions(temperature=600, velocity=1, composition="CO: 1%, O2: 10%, N2: balance")
 COAT = {"washcoat_thickness": "40 um", "area_ratio": 3}
-HYDROGEN = th.Inflow(temperature=900, velocity=2, composition="H2: 2%, O2: 10%, AR: balance")
+HYDROGEN = th.Conditions(temperature=900, velocity=2, composition="H2: 2%, O2: 10%, AR: balance")
 CASES = {
-    "rhodium": (PLATES, RHODIUM, exhaust(0.9), th.Wall(), None),
-    "adiabatic": (TUBE, OXIDATION, LEAN, th.Wall(adiabatic=True), None),
-    "cooled": (TUBE, OXIDATION, LEAN, th.Wall(heat_transfer_coefficient=200, temperature=650, **COAT), PLAIN),
-    "resolved": (PLATES, RHODIUM, exhaust(1.1), th.Wall(washcoat="resolved", temperature=800, **COAT), PLAIN),
-    "coated": (PLATES, RHODIUM, exhaust(1.1, inlet="flux"), th.Wall(**COAT), PLAIN),
+    "rhodium": (PLATES, RHODIUM, None, exhaust(0.9), th.Wall()),
+    "adiabatic": (TUBE, OXIDATION, None, LEAN, th.Wall(adiabatic=True)),
+    "cooled": (TUBE, OXIDATION, PLAIN, LEAN, th.Wall(heat_transfer_coefficient=200, temperature=650, **COAT)),
+    "resolved": (PLATES, RHODIUM, PLAIN, exhaust(1.1), th.Wall(washcoat="resolved", temperature=800, **COAT)),
+    "coated": (PLATES, RHODIUM, PLAIN, exhaust(1.1, inlet="flux"), th.Wall(**COAT)),
     "deposit": (
         TUBE,
         sink(0.004),
+        PLAIN,
         LEAN.replace(composition="CO: 3, H2: 1"),
         th.Wall(washcoat="resolved", **COAT),
-        PLAIN,
     ),
     "methanation": (
         TUBE,
         th.XuFroment(),
-        th.Inflow(temperature=700, pressure=5e5, velocity=0.05, composition="CO2: 1, H2: 4"),
-        th.Wall(washcoat="resolved", washcoat_thickness="50 um"),
         th.Catalyst(pore_diameter="20 nm", porosity=0.5, density=1500),
+        th.Conditions(temperature=700, pressure=5e5, velocity=0.05, composition="CO2: 1, H2: 4"),
+        th.Wall(washcoat="resolved", washcoat_thickness="50 um"),
     ),
     "gas reactions": (
         TUBE,
         th.Mechanism(file="ptcombust.yaml", gas_reactions=True),
+        None,
         HYDROGEN,
         th.Wall(adiabatic=True),
-        None,
     ),
     "monolith": (
         th.Monolith(cell=th.HexagonalCell(**DATA_SHEET, open_area=0.65), length=0.02),
         RHODIUM,
+        PLAIN,
         exhaust(1.1),
         th.Wall(),
-        PLAIN,
     ),
 }
 
@@ -94,7 +94,7 @@ def test_the_start_ups_jacobian_against_differences(name):
 
 
 def test_the_operators_equal_fipys():
-    grid = equations_at(Problem(PLATES, sink(1), TRACE, th.Wall(), None), Numerics(convection="upwind"), 0).grid
+    grid = equations_at(Problem(PLATES, sink(1), None, TRACE, th.Wall()), Numerics(convection="upwind"), 0).grid
     mesh = to_fipy(product(grid.lengthwise, grid.crosswise))[0]
     equation = fipy.UpwindConvectionTerm(coeff=((3.0,), (0.0,))) - fipy.DiffusionTerm(coeff=1e-4)
     equation.cacheMatrix()
@@ -116,20 +116,20 @@ def test_block_lines_against_a_dense_solve():
 
 
 def test_an_adiabatic_channel_ends_at_the_adiabatic_temperature():
-    result = th.channel(TUBE.replace(length=0.1), OXIDATION, LEAN, th.Wall(adiabatic=True))
+    result = th.channel(TUBE.replace(length=0.1), OXIDATION, conditions=LEAN, wall=th.Wall(adiabatic=True))
     gas = gas_of(LEAN)
     gas.equilibrate("HP")
     assert (result.conversion["CO"], result.outlet_temperature) == pytest.approx((1, gas.T), rel=1e-3)
 
 
 def test_a_fixed_inlet_lets_more_in_than_the_flow_carries():
-    flux, fixed = (th.channel(PLATES, sink(1), TRACE.replace(inlet=kind)) for kind in ("flux", "fixed"))
+    flux, fixed = (th.channel(PLATES, sink(1), conditions=TRACE.replace(inlet=kind)) for kind in ("flux", "fixed"))
     assert fixed.conversion["CO"] + fixed.conversion_error["CO"] < flux.conversion["CO"] - flux.conversion_error["CO"]
 
 
 @pytest.fixture(scope="module")
 def paper():
-    return {ratio: th.channel(PLATES, RHODIUM, exhaust(ratio)) for ratio in (0.8, 0.9, 1.0, 1.1)}
+    return {ratio: th.channel(PLATES, RHODIUM, conditions=exhaust(ratio)) for ratio in (0.8, 0.9, 1.0, 1.1)}
 
 
 def test_oxygen_covers_a_lean_surface_and_co_a_rich_one(paper):
@@ -159,9 +159,9 @@ def test_the_initial_coverage_picks_the_state(tmp_path):
     text = find_mechanism("rh-no-co").read_text().replace("1.0e+14", "1.0e+2")
     (tmp_path / "sticky.yaml").write_text(text)
     mechanism = th.Mechanism(file=tmp_path / "sticky.yaml")
-    feed = th.Inflow(temperature=750, velocity=1, composition="CO: 10 ppm, O2: 20%, N2: balance")
+    feed = th.Conditions(temperature=750, velocity=1, composition="CO: 10 ppm, O2: 20%, N2: balance")
     working, poisoned = (
-        th.channel(PLATES, mechanism.replace(initial_coverage={name: 1}), feed) for name in ("O(s)", "CO(s)")
+        th.channel(PLATES, mechanism.replace(initial_coverage={name: 1}), conditions=feed) for name in ("O(s)", "CO(s)")
     )
     assert working.outlet_coverage["O(s)"] > 0.9
     assert poisoned.outlet_coverage["CO(s)"] > 0.9
@@ -170,11 +170,11 @@ def test_the_initial_coverage_picks_the_state(tmp_path):
 def test_light_off_shows_hysteresis_only_with_heat(tmp_path):
     duct = th.Monolith(cell=th.SquareCell(**DATA_SHEET, open_area=0.65), length=0.02)
     feed, temperatures = LEAN.replace(composition="CO: 6%, O2: 10%, N2: balance"), range(380, 600, 40)
-    cool = th.light_off(duct, OXIDATION, feed, temperatures=temperatures)
+    cool = th.light_off(duct, OXIDATION, conditions=feed, temperatures=temperatures)
     assert cool.hysteresis == []
-    alone = th.channel(duct, OXIDATION, feed.replace(temperature=580, velocity=580 / 600))
+    alone = th.channel(duct, OXIDATION, conditions=feed.replace(temperature=580, velocity=580 / 600))
     assert cool.conversion_up["CO"][-1] == pytest.approx(alone.conversion["CO"], abs=5e-3)
-    hot = th.light_off(duct, OXIDATION, feed, th.Wall(adiabatic=True), temperatures=temperatures)
+    hot = th.light_off(duct, OXIDATION, conditions=feed, wall=th.Wall(adiabatic=True), temperatures=temperatures)
     assert hot.hysteresis
     assert (np.subtract(hot.conversion_down["CO"], hot.conversion_up["CO"]) > -5e-3).all()
     assert th.load(hot.save(tmp_path)).summary == hot.summary

@@ -6,12 +6,12 @@ import thiele as th
 
 PLATES = th.Plates(gap="1 mm", length="4 mm")
 RHODIUM = th.Mechanism(file="rh-no-co")
-TRACE = th.Inflow(temperature=600, velocity=1, composition={"CO": 1e-5, "N2": "balance"})
+TRACE = th.Conditions(temperature=600, velocity=1, composition={"CO": 1e-5, "N2": "balance"})
 
 
 def exhaust(ratio, **changes):
     settings = {"temperature": 750, "velocity": 1, "inlet": "fixed"} | changes
-    return th.Inflow(exhaust=th.Exhaust(fuel="CH4", equivalence_ratio=ratio), **settings)
+    return th.Conditions(exhaust=th.Exhaust(fuel="CH4", equivalence_ratio=ratio), **settings)
 
 
 def gas_of(inflow):

@@ -69,7 +69,7 @@ def lone_sphere(tmp_path, modulus, **numerics):
         width=1.5e-3, depth=1.5e-3, height=2.5e-3, entrance=0, exit=0, walls="symmetry", particles=tmp_path / "one.csv"
     )
     fluid, catalyst = th.Fluid(density=1, viscosity=1, diffusivity=1e-3), th.Catalyst(diffusivity=1e-6)
-    return th.bed(bed, th.BedFeed(velocity=0.1), fluid, th.PowerLaw(k=modulus**2), catalyst, **numerics)
+    return th.bed(bed, th.PowerLaw(k=modulus**2), catalyst, th.Conditions(velocity=0.1), fluid, **numerics)
 
 
 def test_a_reacting_sphere(tmp_path):
@@ -95,7 +95,8 @@ def test_a_long_stay_gives_the_equilibrium_yield_and_never_more(variable_density
         SMALL.replace(height=0.06), fluid=th.Fluid(variable_density=variable_density), **slow, cell_size=1.2e-3
     )
     assert result.yields["CH4"] == pytest.approx(0.849, abs=1e-3)  # with the fitted equilibrium constants
-    assert result.tables["profiles"]["flow_CH4"].max() < 0.8495
+    fed = 0.2 * 1e5 / (8.314462618 * 673.15) * 2e-3 * 0.012**2
+    assert 0.848 < result.tables["profiles"]["molar_flow_CH4"].max() / fed < 0.8495
     assert max(result.balances.values()) < 1e-5
 
 
@@ -109,11 +110,11 @@ def test_a_shrinking_gas_has_less_pressure_drop():
 
 
 def test_the_estimates_hold_against_a_much_finer_grid():
-    feed, fluid = th.BedFeed(velocity=0.07), th.Fluid(density=0.2, viscosity=2.7e-5, diffusivity=5e-5)
+    feed, fluid = th.Conditions(velocity=0.07), th.Fluid(density=0.2, viscosity=2.7e-5, diffusivity=5e-5)
     for seed in range(3):
         bed = SMALL.replace(particles=SMALL.particles.replace(seed=seed))
         usual, fine = (
-            th.bed(bed, feed, fluid, th.PowerLaw(k=20), th.Catalyst(diffusivity=1e-5), **n)
+            th.bed(bed, th.PowerLaw(k=20), th.Catalyst(diffusivity=1e-5), feed, fluid, **n)
             for n in ({}, {"cell_size": 2.5e-4})
         )
         assert abs(usual.pressure_drop - fine.pressure_drop) <= usual.pressure_drop_error + fine.pressure_drop_error

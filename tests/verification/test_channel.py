@@ -21,7 +21,9 @@ DUCTS = [(th.Plates(gap=5e-4, length=1), 24, 7.5407), (th.Tube(diameter=1e-3, le
 def test_poiseuille_and_graetz(duct, friction, sherwood):
     """At a Péclet number of 500, two lengths differ only by fully developed decay."""
     inflow = TRACE.replace(velocity=500 * diffusivity(TRACE) / 1e-3, profile="developed", pressure=101325)
-    short, long = (th.channel(duct.replace(length=x), sink(1e6), inflow, tolerance=3e-5) for x in (0.05, 0.08))
+    short, long = (
+        th.channel(duct.replace(length=x), sink(1e6), conditions=inflow, tolerance=3e-5) for x in (0.05, 0.08)
+    )
     drop = 2 * friction * gas_of(inflow).viscosity * inflow.velocity * 0.05 / 1e-6
     assert short.pressure_drop == pytest.approx(drop, rel=2e-3)
     decay = np.log((1 - short.conversion["CO"]) / (1 - long.conversion["CO"])) / 0.03
@@ -30,7 +32,7 @@ def test_poiseuille_and_graetz(duct, friction, sherwood):
 
 def test_entrance_length_against_dursts_correlation():
     inflow = TRACE.replace(velocity=100 * gas_of(TRACE).viscosity / gas_of(TRACE).density / 1e-2)
-    problem = Problem(th.Tube(diameter=1e-2, length=0.15), sink(1e-9), inflow, th.Wall(), None)
+    problem = Problem(th.Tube(diameter=1e-2, length=0.15), sink(1e-9), None, inflow, th.Wall())
     equations, vector = steady(equations_at(problem, Numerics(), 5), None)
     on_axis = equations.snapshot(vector).stream[:, 1]
     reached = np.interp(0.99, on_axis / on_axis[-1], equations.grid.x_faces)
@@ -62,7 +64,11 @@ def danckwerts(damkoehler, peclet):
 def test_a_monolith_is_plug_flow_behind_a_film_and_its_own_washcoat():
     cell = th.SquareCell(**DATA_SHEET, open_area=0.65)
     result = th.channel(
-        th.Monolith(cell=cell, length=0.03), th.PowerLaw(k=100, reactant="CO"), TRACE, catalyst=PLAIN, tolerance=1e-4
+        th.Monolith(cell=cell, length=0.03),
+        th.PowerLaw(k=100, reactant="CO"),
+        conditions=TRACE,
+        catalyst=PLAIN,
+        tolerance=1e-4,
     )
     diameter, coat = 2 * np.sqrt(cell.channel_area / np.pi), 100 * 0.697818 * cell.volume / cell.surface_area
     overall = 1 / (1 / coat + diameter / (3.65679 * diffusivity(TRACE)))
@@ -78,7 +84,7 @@ def test_order_of_convection(convection, order):
         th.Monolith(cell=th.SquareCell(**DATA_SHEET, open_area=0.65), length=0.03),
         Numerics(convection=convection),
     )
-    problem = Problem(duct, sink(0.01), TRACE.replace(composition={"CO": 1e-9, "N2": 1}), th.Wall(), None)
+    problem = Problem(duct, sink(0.01), None, TRACE.replace(composition={"CO": 1e-9, "N2": 1}), th.Wall())
     overall = 1 / (100 + duct.hydraulic_diameter / (3.65679 * diffusivity(TRACE)))
     exact = danckwerts(4 * overall * 0.03 / duct.hydraulic_diameter, 0.03 / diffusivity(TRACE))
     errors = []
@@ -96,8 +102,8 @@ def test_order_of_convection(convection, order):
 def test_a_first_order_washcoat_is_a_wall_reaction(washcoat, modulus):
     duct, k = th.Tube(diameter=1e-3, length=5e-3), 1e-6 * (modulus / 1e-4) ** 2
     wall = th.Wall(washcoat=washcoat, washcoat_thickness=1e-4)
-    coated = th.channel(duct, th.PowerLaw(k=k, reactant="CO"), TRACE, wall, PLAIN, tolerance=3e-4)
-    bare = th.channel(duct, sink(k * 1e-4 * np.tanh(modulus) / modulus), TRACE, tolerance=3e-4)
+    coated = th.channel(duct, th.PowerLaw(k=k, reactant="CO"), PLAIN, TRACE, wall, tolerance=3e-4)
+    bare = th.channel(duct, sink(k * 1e-4 * np.tanh(modulus) / modulus), conditions=TRACE, tolerance=3e-4)
     assert (
         abs(coated.conversion["CO"] - bare.conversion["CO"])
         <= coated.conversion_error["CO"] + bare.conversion_error["CO"]
@@ -127,11 +133,15 @@ def test_the_plug_flow_limit_against_cantera(file, temperature, composition, len
     reactor.surface_area_to_volume_ratio, reactor.mass_flow_rate = 4 * ratio / diameter, gas.density * velocity
     ct.ReactorSurface(interface, reactor, clone=True)
     ct.ReactorNet([reactor]).advance(10 * length)
-    feed = th.Inflow(temperature=temperature, velocity=velocity, composition=composition)
+    feed = th.Conditions(temperature=temperature, velocity=velocity, composition=composition)
     kinetics = th.Mechanism(file=file, initial_coverage={"O(S)": 1})
     with pytest.warns(th.ThieleWarning, match="pressure drop is over"):
         result = th.channel(
-            th.Tube(diameter=diameter, length=10 * length), kinetics, feed, th.Wall(area_ratio=ratio), tolerance=1e-3
+            th.Tube(diameter=diameter, length=10 * length),
+            kinetics,
+            conditions=feed,
+            wall=th.Wall(area_ratio=ratio),
+            tolerance=1e-3,
         )
     assert 0.2 < result.conversion["CH4"] == pytest.approx(1 - reactor.phase["CH4"].Y[0] / fed, rel=0.01)
 
@@ -139,10 +149,10 @@ def test_the_plug_flow_limit_against_cantera(file, temperature, composition, len
 @pytest.mark.parametrize("duct", [th.Plates(gap=2e-3, length=4e-3), th.Tube(diameter=2e-3, length=4e-3)])
 def test_order_on_a_manufactured_solution_with_variable_density(duct):
     """A hot core halves the density of nitrogen. The forcing comes from differences of the exact fields."""
-    inflow = th.Inflow(
+    inflow = th.Conditions(
         temperature=500, velocity=0.5, composition={"CO": 1e-12, "N2": 1}, inlet="fixed", profile="developed"
     )
-    problem = Problem(duct, sink(1e-12), inflow, th.Wall(), None)
+    problem = Problem(duct, sink(1e-12), None, inflow, th.Wall())
     power, gas, step = int(duct.shape == "tube"), gas_of(inflow), 1e-6
     table = ct.SolutionArray(gas, 60)
     table.TP = np.linspace(450, 999, 60), 101325
@@ -219,7 +229,7 @@ def test_order_on_a_manufactured_solution_with_variable_density(duct):
 
 def test_stefan_flow_carries_a_pure_gas_into_the_wall():
     """Diffusion can do nothing in a gas of one species, yet the wall takes k·c."""
-    pure = th.Inflow(temperature=600, velocity=1, composition={"CO": 1, "N2": 1e-9})
-    result = th.channel(th.Tube(diameter=1e-3, length=1e-2), sink(0.01), pure)
+    pure = th.Conditions(temperature=600, velocity=1, composition={"CO": 1, "N2": 1e-9})
+    result = th.channel(th.Tube(diameter=1e-3, length=1e-2), sink(0.01), conditions=pure)
     assert result.conversion["CO"] == pytest.approx(4 * 0.01 * 1e-2 / 1e-3, rel=1e-5)
     assert max(result.balances.values()) < 1e-6

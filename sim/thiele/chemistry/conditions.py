@@ -1,20 +1,26 @@
-"""The gas around a catalyst."""
+"""The gas that a catalyst meets."""
 
 import re
-from collections.abc import Mapping
-from typing import Annotated, Self
+from collections.abc import Callable, Mapping
+from typing import Annotated, Literal, Self
 
-import numpy as np
-from pydantic import BeforeValidator, Field, model_validator
+from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
-from thiele.arrays import Floats
 from thiele.chemistry import ATMOSPHERE, GAS_CONSTANT
-from thiele.chemistry.network import Network
+from thiele.chemistry.exhaust import Exhaust
 from thiele.errors import InputError, at_key
-from thiele.inputs.fields import In, Pressure, Temperature, quantity
+from thiele.inputs.arguments import require
+from thiele.inputs.fields import AnyCase, In, Pressure, Temperature, quantity
 from thiele.inputs.spec import Spec
+from thiele.inputs.units import parse_unit, split_quantity
 
-ROOM_TEMPERATURE = 298.15  # K: stands in where no rate or property depends on it
+USED_BY = {  # the keys that not every model takes
+    **dict.fromkeys(("concentration", "key_species"), ("effectiveness", "bed")),
+    **dict.fromkeys(("mass_transfer_coefficient", "heat_transfer_coefficient", "observed_rate"), ("effectiveness",)),
+    **dict.fromkeys(("velocity", "flow_rate"), ("channel", "bed")),
+    **dict.fromkeys(("inlet", "profile"), ("channel",)),
+}
+_FLOWS = ("mol/s", "kg/s", "m^3/s")
 
 
 def _mole_fractions(value: object) -> dict[str, float]:
@@ -42,53 +48,84 @@ def _mole_fractions(value: object) -> dict[str, float]:
 Composition = Annotated[dict[str, float], BeforeValidator(_mole_fractions)]
 
 
-class Feed(Spec):
+def _with_unit(*units: str) -> AfterValidator:
+    def check(value: str | float) -> str | float:
+        if not (text := split_quantity(value)[1]) or not any(parse_unit(text).measures(parse_unit(u)) for u in units):
+            raise InputError(f"{value!r} needs a unit that converts to one of {', '.join(units)}.")
+        quantity(value, text)
+        return value
+
+    return AfterValidator(check)
+
+
+class Conditions(Spec):
+    """The gas around a pellet, or the gas that enters a channel or a bed."""
+
     temperature: Temperature | None = Field(None, description="the gas's temperature")
-    pressure: Pressure | None = Field(None, description="the pressure that goes with a composition; 1 atm if left out")
+    pressure: Pressure = Field(ATMOSPHERE, description="the gas's pressure")
     composition: Composition | None = Field(None, description="mole fractions or ratios; one may be 'balance'")
+    exhaust: Exhaust | None = Field(None, description="in place of a composition: a fuel and an equivalence_ratio")
     concentration: Annotated[float | dict[str, float], In("mol/m^3", "not negative", by_species=True)] | None = Field(
         None, description="in place of a composition: the reactant's concentration, or a table by species"
     )
-
-    @model_validator(mode="after")
-    def _is_one_gas(self) -> Self:
-        if self.composition and self.concentration is not None:
-            raise InputError("give a composition or a concentration, not both.", "concentration")
-        if self.composition and self.temperature is None:
-            raise InputError("missing. A composition needs the gas's temperature.", "temperature")
-        return self
-
-    def _species(self) -> list[str]:
-        return list(self.composition or (self.concentration if isinstance(self.concentration, dict) else ()))
-
-    def _concentrations(self, network: Network) -> Floats:
-        """mol/m³ of each of the network's species."""
-        names = network.gas.names
-        if self.composition and self.temperature:
-            total = (self.pressure or ATMOSPHERE) / (GAS_CONSTANT * self.temperature)
-            return np.array([total * self.composition.get(name, 0.0) for name in names])
-        if isinstance(self.concentration, dict):
-            return np.array([self.concentration.get(name, 0.0) for name in names])
-        if self.concentration is None and not (network.linear and not any(network.heats)):
-            raise InputError(
-                "missing. These rates depend on it: give a concentration or a composition.", "concentration"
-            )
-        if (network.stoichiometry[0] < 0).sum() > 1:
-            raise InputError("there are several reactants. Give a table by species, or a composition.", "concentration")
-        # A first-order answer holds for any concentration, so one of 1 mol/m³ makes the fields relative.
-        return (network.stoichiometry[0] < 0) * (1.0 if self.concentration is None else self.concentration)
-
-
-class Conditions(Feed):
-    """The gas outside a pellet or a washcoat, and the film between them."""
-
+    key_species: str | None = Field(None, description="the reactant that results refer to; the scarcest if left out")
     mass_transfer_coefficient: Annotated[float | dict[str, float], In("m/s", by_species=True)] | None = Field(
         None, description="the film's, one for all species or a table; no film if left out"
     )
     heat_transfer_coefficient: Annotated[float, In("W/m^2/K")] | None = Field(
         None, description="the film's; the surface is at the gas's temperature if left out"
     )
-    key_species: str | None = Field(None, description="the reactant that results refer to; the scarcest if left out")
     observed_rate: str | float | None = Field(
         None, description="the key species' measured consumption per volume or mass, to find the intrinsic rate from"
     )
+    velocity: Annotated[float, In("m/s")] | None = Field(
+        None, description="the mean at the inlet, in the open channel or in a bed's empty container"
+    )
+    flow_rate: Annotated[str | float, _with_unit(*_FLOWS)] | None = Field(
+        None, description="in place of a velocity: moles, mass or volume per time, such as '10 NL/min' or '2 g/s'"
+    )
+    inlet: Annotated[Literal["flux", "fixed"], AnyCase] | None = Field(
+        None, description="whether the inlet lets in just the feed's flux, as if left out, or holds the feed's values"
+    )
+    profile: Annotated[Literal["uniform", "developed"], AnyCase] | None = Field(
+        None, description="the inlet velocity's; uniform if left out"
+    )
+
+    @model_validator(mode="after")
+    def _is_one_gas(self) -> Self:
+        for rivals in (("composition", "exhaust", "concentration"), ("velocity", "flow_rate")):
+            if len(given := [key for key in rivals if getattr(self, key) is not None]) > 1:
+                raise InputError(f"give {given[0]} or {given[1]}, not both.", given[1])
+        if (self.composition or self.exhaust) and self.temperature is None:
+            raise InputError("missing. A composition needs the gas's temperature.", "temperature")
+        return self
+
+    def _burnt(self, is_known: Callable[[str], bool]) -> Self:
+        """With any exhaust turned into its composition."""
+        if self.exhaust is None:
+            return self
+        with at_key("conditions.exhaust"):
+            return self.replace(exhaust=None, composition=self.exhaust._composition(self.pressure, is_known))
+
+    def _velocity(self, area: float, density: float) -> float:
+        """Through a cross-section of `area`, m/s."""
+        if self.flow_rate is None:
+            if self.velocity is None:
+                raise InputError("missing. Give it, or a flow_rate.", "conditions.velocity")
+            return self.velocity
+        unit = parse_unit(split_quantity(self.flow_rate)[1])
+        kind = next(each for each in _FLOWS if unit.measures(parse_unit(each)))
+        if kind == "mol/s" and self.temperature is None:
+            raise InputError("missing. A flow_rate in moles or normal litres needs it.", "conditions.temperature")
+        volumes = {"mol/s": GAS_CONSTANT * (self.temperature or 0) / self.pressure, "kg/s": 1 / density, "m^3/s": 1}
+        return quantity(self.flow_rate, kind) * volumes[kind] / area
+
+
+def conditions_for(model: str, value: object) -> Conditions:
+    """A model's argument, with none of the keys that only other models use."""
+    conditions = require(value or {}, Conditions, "conditions")
+    for key, models in USED_BY.items():
+        if getattr(conditions, key) is not None and model not in models:
+            problem = f"this is for the {' or the '.join(models)} model, not the {model} model. Leave it out."
+            raise InputError(problem, f"conditions.{key}")
+    return conditions

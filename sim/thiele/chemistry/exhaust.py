@@ -43,5 +43,7 @@ class Exhaust(Spec):
         except cantera.CanteraError:
             hint = suggest(self.fuel, ["CH4", "C2H6", "C3H8", "C2H4", "CH3OH", "H2", "CO", "NH3"])
             raise InputError(f"{self.fuel!r} is not a fuel of GRI-Mech 3.0. {hint}", "fuel") from None
-        kept = {name: x for name, x in flame.mole_fraction_dict(_NEGLIGIBLE).items() if x > _MINOR or is_known(name)}
+        # Free atoms stay only for a mechanism that can recombine them.
+        shares = flame.mole_fraction_dict(_NEGLIGIBLE)
+        kept = {name: x for name, x in shares.items() if is_known(name) or (x > _MINOR and len(name) > 1)}
         return {name: share / sum(kept.values()) for name, share in kept.items()}

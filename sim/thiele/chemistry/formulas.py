@@ -5,11 +5,10 @@ import re
 from collections.abc import Callable, Mapping
 from typing import NamedTuple, NoReturn
 
+from thiele import limits
 from thiele.chemistry.expressions import Graph, Node
 from thiele.errors import InputError, suggest
 
-MAX_LENGTH = 10_000
-MAX_NESTING = 50
 FUNCTIONS = {"exp": 1, "ln": 1, "log": 1, "log10": 1, "sqrt": 1, "tanh": 1, "abs": 1, "min": 2, "max": 2}
 NAME = r"[^\W\d]\w*"
 _TOKEN = re.compile(rf"(?P<number>(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?)|(?P<name>{NAME})|(?P<sign>\*\*|\S)")
@@ -33,8 +32,10 @@ def marked(problem: str, text: str, start: int, end: int) -> InputError:
 
 def parse_formula(text: str, graph: Graph, names: Mapping[str, Callable[[], Node]]) -> Node:
     """`names` makes each name's node when the formula first asks for it."""
-    if len(text) > MAX_LENGTH:
-        raise InputError(f"the formula is longer than {MAX_LENGTH} characters. Move parts of it into constants.")
+    if len(text) > limits.FORMULA_CHARACTERS:
+        raise InputError(
+            f"the formula is longer than {limits.FORMULA_CHARACTERS} characters. Move parts of it into constants."
+        )
     parser = _Parser(text, graph, names)
     node = parser.sum()
     if parser.next.kind != "end":
@@ -80,8 +81,11 @@ class _Parser:
 
     def power(self) -> Node:
         self.depth += 1
-        if self.depth > MAX_NESTING:
-            self.refuse(f"the formula nests more than {MAX_NESTING} deep. Move parts of it into constants.", self.next)
+        if self.depth > limits.FORMULA_NESTING:
+            self.refuse(
+                f"the formula nests more than {limits.FORMULA_NESTING} deep. Move parts of it into constants.",
+                self.next,
+            )
         if sign := self.take("+", "-"):
             node = self.graph.apply(sign, self.graph.zero, self.power())
         else:

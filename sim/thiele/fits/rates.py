@@ -12,7 +12,7 @@ from thiele.chemistry.catalyst import Catalyst
 from thiele.chemistry.conditions import Conditions
 from thiele.chemistry.kinetics import Kinetics, PowerLaw, Reactions
 from thiele.errors import InputError, ThieleWarning, at_key, suggest
-from thiele.fits.data import Data, is_relative, read_data
+from thiele.fits.data import Data, read_data, scatter_kind
 from thiele.fits.least_squares import Unknown, least_squares
 from thiele.fits.results import fit_result
 from thiele.geometry.shape import Shape
@@ -70,6 +70,8 @@ def fit_rates(
     kinetics: Kinetics,
     catalyst: Catalyst,
     conditions: Conditions | None = None,
+    *,
+    columns: Sequence[str] = (),
     errors: str = "relative",
     **numerics: Any,
 ) -> Result:
@@ -81,14 +83,14 @@ def fit_rates(
     """
     inputs = checked(geometry, kinetics, catalyst, conditions, {"tolerance": 1e-4} | numerics)
     geometry, kinetics, catalyst, conditions, settings = inputs.values()
-    relative, constants = is_relative(errors), _adjustable(kinetics)
+    errors, constants = scatter_kind(errors), _adjustable(kinetics)
     for name in [None] if isinstance(parameters, str) or not parameters else parameters:
         if name not in constants:
             raise InputError(f"must list constants that are numbers. {suggest(str(name), constants)}", "parameters")
+    table = read_data(data, columns)
     with at_key("data"):
-        table = read_data(data)
         if (column := table.find("rate")) is None:
-            raise InputError(f"{table.file} needs a column called rate.")
+            raise InputError(f"{table.title} needs a column called rate.")
         per_mass = parse_unit(column.unit).measures(parse_unit("mol/kg/s"))
         if per_mass and not catalyst.density:
             raise InputError("rates per mass need catalyst.density.")
@@ -118,6 +120,6 @@ def fit_rates(
         raise InputError(f"give {zero[0]} a starting value other than zero.", "kinetics")
     with progress.showing_progress(), warnings.catch_warnings(action="ignore", category=ThieleWarning):
         # Far larger than the jump that a change of mesh makes in a rate.
-        fit = least_squares(rates, unknowns, observed, relative, step=0.1 * settings.tolerance**0.25)
-    inputs |= {"data": data, "parameters": list(parameters), "errors": errors.lower()}
+        fit = least_squares(rates, unknowns, observed, errors == "relative", step=0.1 * settings.tolerance**0.25)
+    inputs |= {"data": data, "parameters": list(parameters), "columns": list(columns), "errors": errors}
     return fit_result("fit-rates", inputs, {"rate": fit}, ("fitted rate, mol/(m³ s)", fit.fitted), {})

@@ -17,7 +17,7 @@ from thiele.geometry.mesh import Mesh
 from thiele.geometry.shapes import SHAPES
 from thiele.geometry.shapes.honeycomb import HoneycombCell
 from thiele.inputs.arguments import by_name, choose
-from thiele.inputs.fields import In, Length
+from thiele.inputs.fields import Distance, Length
 from thiele.inputs.spec import Spec
 
 _CELL_SIZE, _CELL_TURN = 0.12, 0.25  # on the coarsest mesh: of the hydraulic diameter, and radians of wall
@@ -27,7 +27,7 @@ _CELLS: dict[str, Any] = {name: kind for name, kind in SHAPES.items() if issubcl
 class Duct(Spec):
     shape: str
     length: Length = Field(description="the whole length, any inert stretch included")
-    inert_length: Annotated[float, In("m", "not negative")] = Field(0.0, description="bare wall before the catalyst")
+    inert_length: Distance = Field(0.0, description="bare wall before the catalyst")
 
     @model_validator(mode="after")
     def _has_catalyst(self) -> Self:
@@ -40,6 +40,10 @@ class Duct(Spec):
     def hydraulic_diameter(self) -> float:
         """Four times the open area over the wetted perimeter, m."""
 
+    @property
+    @abstractmethod
+    def _open_area(self) -> float: ...
+
 
 class Plates(Duct):
     """Two parallel plates, both catalytic. Flows are per metre of their width."""
@@ -51,6 +55,10 @@ class Plates(Duct):
     def hydraulic_diameter(self) -> float:
         return 2 * self.gap
 
+    @property
+    def _open_area(self) -> float:
+        return self.gap
+
 
 class Tube(Duct):
     """A round tube."""
@@ -61,6 +69,10 @@ class Tube(Duct):
     @property
     def hydraulic_diameter(self) -> float:
         return self.diameter
+
+    @property
+    def _open_area(self) -> float:
+        return math.pi * self.diameter**2 / 4
 
 
 class Monolith(Duct):
@@ -74,6 +86,10 @@ class Monolith(Duct):
     @property
     def hydraulic_diameter(self) -> float:
         return 4 * self.cell.channel_area / self.cell.surface_area
+
+    @property
+    def _open_area(self) -> float:
+        return self.cell.channel_area
 
     def _open_section(self, refinements: int) -> Mesh:
         """Curved triangles in the part of the channel that symmetry leaves. Its wall is the exposed surface."""

@@ -27,6 +27,20 @@ def choose(table: object, key: str, kinds: Mapping[str, type[S]], base: type[S])
     return kinds[name](**{**table, key: name})
 
 
+def require_one_of(value: object, selector: str, kinds: Mapping[str, type[S]], base: type[S], key: str) -> S:
+    """An argument of a model that may be of several kinds."""
+    _refuse_another_object(value, base, key)
+    with at_key(key):
+        return choose(value, selector, kinds, base)
+
+
+def _refuse_another_object(value: object, kind: type[Spec], key: str) -> None:
+    if isinstance(value, Spec) and not isinstance(value, kind):
+        name = type(value).__name__
+        cure = f" Write {name.lower()}= before it." if name in ("Catalyst", "Conditions", "Fluid", "Wall") else ""
+        raise InputError(f"must be a {kind.__name__}, not a {name}.{cure}", key)
+
+
 def by_name(key: str, *kinds: type[S]) -> dict[str, type[S]]:
     """`kinds`, each under the name that its own field `key` holds."""
     return {kind.model_fields[key].default: kind for kind in kinds}
@@ -36,6 +50,7 @@ def require(value: object, kind: type[S], key: str) -> S:
     """An argument of a model, which may also be given as a table of its settings."""
     if isinstance(value, kind):
         return value
+    _refuse_another_object(value, kind, key)
     if not isinstance(value, Mapping):
         raise InputError(f"must be a table of settings (in Python, a {kind.__name__}), not {value!r}.", key)
     with at_key(key):

@@ -25,6 +25,13 @@ def quantity(value: object, unit: str, sign: Sign = "positive") -> float:
     return number
 
 
+def quantities(values: Any, unit: str, least: int, most: int) -> list[float]:
+    """A list of positive quantities in SI."""
+    if isinstance(values, str | Mapping) or not hasattr(values, "__len__") or not least <= len(values) <= most:
+        raise InputError(f"give a list of {least} to {most} values.")
+    return [quantity(each, unit) for each in values]
+
+
 @dataclass(frozen=True)
 class In:
     """Marks a field as a quantity that is kept in `unit`, or perhaps as a table of them."""
@@ -65,6 +72,7 @@ AnyCase = BeforeValidator(plain_choice)
 Length = Annotated[float, In("m")]
 Fraction = Annotated[float, In("", "fraction")]
 Positive = Annotated[float, In("")]
+Distance = Annotated[float, In("m", "not negative")]
 NotNegative = Annotated[float, In("", "not negative")]
 Temperature = Annotated[float, In("K")]
 Pressure = Annotated[float, In("Pa")]

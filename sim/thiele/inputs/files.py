@@ -1,8 +1,9 @@
 """Users' files: where their paths point, and how their text is decoded."""
 
 import codecs
+import re
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from contextvars import ContextVar
 from pathlib import Path
 from typing import Annotated
@@ -13,6 +14,8 @@ from thiele.errors import InputError
 
 _folder: ContextVar[Path] = ContextVar("folder that relative paths start from")
 _MARKS = ((codecs.BOM_UTF8, "utf-8-sig"), (codecs.BOM_UTF16_LE, "utf-16"), (codecs.BOM_UTF16_BE, "utf-16"))
+# Shift-JIS also decodes Windows-1252, but as half-width kana, or as rare kanji within words of Latin letters.
+_JAPANESE = re.compile(r"[\u3000-\u30ff\uff01-\uff5eμ℃°]|(?<![A-Za-z])[\u4e00-\u9fff]+(?![A-Za-z])")
 
 
 @contextmanager
@@ -31,9 +34,10 @@ def base_folder() -> Path:
 def locate(path: Path) -> Path:
     """The absolute path of a file that must exist."""
     try:
-        found = (base_folder() / path.expanduser()).resolve()
-        if found.is_file():
-            return found
+        for spelt in (path, Path(str(path).replace("\\", "/"))):  # the case may come from Windows
+            found = (base_folder() / spelt.expanduser()).resolve()
+            if found.is_file():
+                return found
     except (OSError, RuntimeError, ValueError) as error:
         raise InputError(f"{str(path)!r} is not a usable path: {error}.") from None
     raise InputError(f"there is no file {found}. Check the name; in a case file, paths start at its folder.")
@@ -56,15 +60,12 @@ def decode(data: bytes) -> str:
     encodings = [name for mark, name in _MARKS if data.startswith(mark)]
     if not encodings and b"\0" in data[:200]:
         encodings = ["utf-16-be" if data[:200:2].count(0) > data[1:200:2].count(0) else "utf-16-le"]
+    readings = []
     for encoding in encodings or ("utf-8", "cp932", "cp1252"):
-        try:
-            text = data.decode(encoding)
-        except UnicodeDecodeError:
-            continue
-        # Shift-JIS also decodes the µ and ° of Windows-1252, as half-width kana with no other Japanese near.
-        if encoding != "cp932" or any("\u3000" <= letter <= "\u30ff" or letter in "μ℃°" for letter in text):
-            return text.replace("\r\n", "\n").replace("\r", "\n")
-    try:
-        return data.decode("cp932").replace("\r\n", "\n")
-    except UnicodeDecodeError:
-        raise InputError("this is not a text file in a known encoding. Save it as UTF-8.") from None
+        with suppress(UnicodeDecodeError):
+            readings.append(data.decode(encoding))
+            if encoding != "cp932" or _JAPANESE.search(readings[-1]):
+                break
+    if not readings:
+        raise InputError("this is not a text file in a known encoding. Save it as UTF-8.")
+    return readings[-1].replace("\r\n", "\n").replace("\r", "\n")

@@ -34,6 +34,10 @@ class Spec(_Model):
         except ValidationError as error:
             raise _first_fault(error, type(self)) from None
 
+    def __repr_args__(self) -> list[tuple[str, Any]]:
+        """Only what was given."""
+        return [(key, getattr(self, key)) for key in type(self).model_fields if key in self.model_fields_set]
+
     def replace(self, **changes: Any) -> Self:
         """A copy with some settings changed, validated anew."""
         return type(self)(**{key: getattr(self, key) for key in self.model_fields_set} | changes)

@@ -1,141 +1,137 @@
-"""Tables of numbers as people and spreadsheets save them."""
+"""The one reader of tables of numbers: their headers, their units and their values."""
 
-import csv
-import io
 import re
-import unicodedata
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
 
+from thiele import limits
 from thiele.arrays import Floats
 from thiele.errors import InputError
-from thiele.inputs.files import decode, read_bytes
-from thiele.inputs.units import to_si
+from thiele.inputs.files import read_bytes
+from thiele.inputs.sheets import NUMBER, Row, clean, is_data, is_number, read_rows
+from thiele.inputs.units import is_unit, to_si
 
-MAX_MEGABYTES = 100
-_NUMBER = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?", re.ASCII)
 _COMMENT = re.compile(r"#(?!N/A|[A-Z/0]+[!?])")  # but not a spreadsheet's error
-_BRACKETED = re.compile(r"(.*?)\s*(?:\((.*)\)|\[(.*)\]|[/,]\s*(.*))")
+_PREAMBLE = 2000  # rows within which the numbers must begin
+_BRACKETED = re.compile(r"(.*?)\s*(?:\((.*)\)|\[(.*)\]|(?:[/,]| in )\s*(.*))")
 
 
 class Column(NamedTuple):
-    name: str  # in lower case, without its unit; empty if the table has no header
+    label: str  # as it was written, without its unit; empty if the table has no header
     unit: str
     cells: list[str]
-    label: str = ""  # the name as it was written
+
+    @property
+    def name(self) -> str:
+        return "_".join(self.label.lower().replace("-", " ").split())
 
 
 class Table(NamedTuple):
-    file: str
+    file: str  # empty for columns that were given in a case, where a bare number is in SI
     columns: list[Column]
     lines: list[int]  # of the file, for each row
 
+    @property
+    def title(self) -> str:
+        return self.file or "the table"
+
     def find(self, *names: str) -> Column | None:
-        """The column with one of these names, which may also carry its unit after an underscore."""
+        """The column with the first of these names that is there. A name may carry its unit, as in x_mm."""
         for name in names:
             found = [column for column in self.columns if column.name == name]
-            found = found or [
-                column._replace(name=name, unit=tail) for column in self.columns if (tail := _suffix(column, name))
-            ]
+            found = found or [each for column in self.columns if (each := _with_suffix(column, name))]
             if len(found) > 1:
-                raise InputError(f"{self.file} has two columns for {name!r}. Remove one.")
+                raise InputError(f"{self.title} has two columns for {name!r}. Remove one.")
             if found:
                 return found[0]
         return None
 
-    def numbers(self, column: Column, si_unit: str | None = None, default_unit: str = "") -> Floats:
+    def numbers(self, column: Column, si_unit: str | None = None) -> Floats:
         """A column's values; in `si_unit`, if that is given."""
-        for line, cell in zip(self.lines, column.cells, strict=True):
-            if not _NUMBER.fullmatch(cell) or not np.isfinite(float(cell)):
-                where = f"{self.file}, line {line}" + (f", column {column.name!r}" if column.name else "")
-                raise InputError(f"{where}: {cell!r} is not a number. Correct it, or remove the row.")
-        values = np.array(column.cells, dtype=float)
-        unit = column.unit or default_unit
-        if si_unit is None or not unit or unit == "-":
+        where = f", column {column.label!r}" if column.label else ""
+        values = np.array([cell if NUMBER.fullmatch(cell) else "nan" for cell in column.cells], dtype=float)
+        for row in np.flatnonzero(~np.isfinite(values)):
+            problem = f"{column.cells[row]!r} is not a number" if column.cells[row] else "a cell is empty"
+            raise InputError(f"{self.title}, line {self.lines[row]}{where}: {problem}. Correct it, or remove the row.")
+        if si_unit and self.file and not column.unit:
+            raise InputError(
+                f"{self.title}{where} gives no unit. Write it in the header, as in '{column.label or 'name'} "
+                f"({si_unit})', or list the headers under `columns` in the case."
+            )
+        if si_unit is None or column.unit in ("", "-"):
             return values
         try:
-            zero, one = (to_si(f"{number} {unit}", si_unit) for number in (0, 1))
+            zero, one = (to_si(f"{number} {column.unit}", si_unit) for number in (0, 1))
         except InputError as error:
-            raise InputError(f"{self.file}, column {column.name!r}: {error.problem}") from None
+            raise InputError(f"{self.title}{where}: {error.problem}") from None
         return zero + values * (one - zero)
 
 
-def _suffix(column: Column, name: str) -> str:
-    head, _, tail = column.name.replace(" ", "_").rpartition("_")
-    return tail if head == name and column.unit in ("", tail) else ""
-
-
-def _clean(cell: Any) -> str:
-    text = "" if cell is None else unicodedata.normalize("NFKC", str(cell))
-    return text.replace("−", "-").replace("\u200b", "").strip().strip("'\x1a")
-
-
-def _sheet_rows(data: bytes, name: str) -> list[list[str]]:
-    import openpyxl
-
-    try:
-        sheet = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True).worksheets[0]
-        return [[_clean(cell) for cell in row] for row in sheet.iter_rows(values_only=True, max_col=200, max_row=10**6)]
-    except Exception:  # whatever its zip and XML layers raise
-        raise InputError(f"{name} is not a readable .xlsx workbook. Save it again, or as CSV.") from None
-
-
-def _text_rows(text: str) -> list[list[str]]:
-    """Split by whichever separator gives the most rows of several numbers."""
-    lines, candidates = text.split("\n"), []
-    for separator in "\t;,| ":
-        try:
-            source = lines if separator != " " else (" ".join(line.split()) for line in lines)
-            rows = [
-                [_clean(cell) for cell in row] for row in csv.reader(source, delimiter=separator, skipinitialspace=True)
-            ]
-        except csv.Error:
-            continue
-        commas = [re.fullmatch(r"[-+]?\d*,\d+([eE][-+]?\d+)?", cell) for row in rows for cell in row]
-        if any(commas) and not any(_NUMBER.fullmatch(cell) and "." in cell for row in rows for cell in row):
-            rows = [
-                [swapped if _NUMBER.fullmatch(swapped := cell.replace(",", ".")) else cell for cell in row]
-                for row in rows
-            ]
-        candidates.append(rows)
-    return max(candidates, key=lambda rows: sum(map(_is_data, rows)), default=[])
-
-
-def _is_data(row: list[str]) -> bool:
-    return sum(bool(_NUMBER.fullmatch(cell)) for cell in row) >= max(2, sum(map(bool, row)) / 2)
-
-
-def read_table(path: Path) -> Table:
-    """CSV or xlsx. Titles, empty rows and # comments are skipped, and the last row of words is the header."""
-    data = read_bytes(path, MAX_MEGABYTES)
-    rows = _sheet_rows(data, path.name) if data.startswith(b"PK") else _text_rows(decode(data))
-    numbered = [(line, row) for line, row in enumerate(rows, start=1) if any(row)]
-    first = next((index for index, (_, row) in enumerate(numbered) if _is_data(row)), None)
-    if first is None:
-        raise InputError(f"{path.name} has no rows of numbers. Give a table with two columns or more.")
-    body = [(line, row) for line, row in numbered[first:] if not _COMMENT.match(row[0])]
-    width = max(max(index for index, cell in enumerate(row) if cell) for _, row in body) + 1
-    above = [row for _, row in numbered[:first] if sum(map(bool, row)) > 1][-2:]
-    header = [cell for cell in above[-1] if cell != "#"] if above else []
-    units = []
-    if len(above) == 2 and all(re.fullmatch(r"[(\[].*[)\]]|[cmμu]?m|-|", cell) for cell in header):
-        header, units = above[0], [cell.strip("()[]") for cell in header]
-    columns = []
-    for index in range(width):
-        cells = [row[index] if index < len(row) else "" for _, row in body]
-        title, unit = ("".join(row[index : index + 1]) for row in (header, units))
-        columns += [_column(title, unit, cells)] if any(cells) else []
-    return Table(path.name, columns, [line for line, _ in body])
+def _with_suffix(column: Column, name: str) -> Column | None:
+    head, tail = column.label[: len(name)], column.label[len(name) + 1 :]
+    named = column.name.startswith(f"{name}_") and column.unit in ("", tail) and is_unit(tail)
+    return Column(head, tail, column.cells) if named else None
 
 
 def _column(title: str, unit: str, cells: list[str]) -> Column:
-    name = title.lstrip("# ")
-    if match := _BRACKETED.fullmatch(name):
-        name, unit = match[1], match[2] or match[3] or match[4] or ""
-    return Column(name.lower(), unit.strip(), cells, name)
+    label = title.lstrip("# ")
+    if match := _BRACKETED.fullmatch(label):
+        label, unit = match[1], match[2] or match[3] or match[4] or ""
+    if all(cell.endswith("%") for cell in cells):
+        unit, cells = "%", [cell.rstrip("% ") for cell in cells]
+    return Column(label, unit.strip(), cells)
+
+
+def _header(above: list[Row], width: int, spaced: bool) -> tuple[Row, Row]:
+    """The titles and the units, from the rows above the numbers."""
+    rows = [row for row in above if sum(map(bool, row)) > 1]
+    if spaced:  # where the words can't be matched to the columns, they are no header
+        rows = [words for row in rows if len(words := row[row[0] == "#" :]) == width]
+    if len(rows) > 1 and sum(map(bool, rows[-2])) >= width - 1:
+        units = [cell[1:-1] if re.fullmatch(r"[(\[].*[)\]]", cell) else cell for cell in rows[-1]]
+        if all(each in ("", "-") or each != cell or is_unit(each) for each, cell in zip(units, rows[-1], strict=True)):
+            return rows[-2], units
+    return rows[-1] if rows else [], []
+
+
+def _first_of_body(rows: list[Row], name: str) -> int:
+    """Notes such as "run, 7, bar, 5" may stand above the header."""
+    data = [n for n, row in enumerate(rows[:_PREAMBLE]) if is_data(row) and not _COMMENT.match(row[0])]
+    if not data:
+        raise InputError(f"{name} has no rows of numbers. Give a table with two columns or more.")
+    purest = max(data, key=lambda n: sum(map(is_number, rows[n])) / sum(map(bool, rows[n])))
+    words = [n for n in range(purest) if sum(map(bool, rows[n])) > 1 and not any(map(is_number, rows[n]))]
+    notes = [n for n in data if words and n < words[-1]]
+    return data[len(notes)] if all(_has_words_over_numbers(rows[n], rows[purest]) for n in notes) else data[0]
+
+
+def _has_words_over_numbers(row: Row, below: Row) -> bool:
+    return any(cell and is_number(number) and not is_number(cell) for cell, number in zip(row, below, strict=False))
+
+
+def read_table(path: Path, titles: Sequence[str] = ()) -> Table:
+    """Text or xlsx. Titles, empty rows and # comments are skipped, and the last row of words is the header.
+
+    `titles` replace the header, or stand in for one.
+    """
+    rows, spaced = read_rows(read_bytes(path, limits.TABLE_MEGABYTES), path.name)
+    filled = [(line, row) for line, row in enumerate(rows, start=1) if any(row)]
+    first = _first_of_body([row for _, row in filled], path.name)
+    body = [(line, row) for line, row in filled[first:] if not _COMMENT.match(row[0])]
+    used = sorted({index for _, row in body for index, cell in enumerate(row) if cell})
+    if titles and len(titles) != len(used):
+        raise InputError(f"{path.name} has {len(used)} columns, but `columns` lists {len(titles)}. Name each one.")
+    header, units = _header([row for _, row in filled[:first]], len(used), spaced)
+
+    def at(row: Row, index: int) -> str:
+        return row[index] if index < len(row) else ""
+
+    heads = [(title, "") for title in titles] or [(at(header, index), at(units, index)) for index in used]
+    columns = [_column(*head, [at(row, index) for _, row in body]) for head, index in zip(heads, used, strict=True)]
+    return Table(path.name, columns, [line for line, _ in body])
 
 
 def table_of(columns: Mapping[str, Any]) -> Table:
@@ -143,5 +139,5 @@ def table_of(columns: Mapping[str, Any]) -> Table:
     lengths = {len(cells) if hasattr(cells, "__len__") else 0 for cells in columns.values()}
     if len(columns) < 2 or len(lengths) > 1 or not min(lengths):
         raise InputError("give two columns or more, as lists of the same length.")
-    made = [_column(str(title), "", [_clean(cell) for cell in cells]) for title, cells in columns.items()]
-    return Table("the table", made, list(range(1, min(lengths) + 1)))
+    made = [_column(str(title), "", [clean(cell) for cell in cells]) for title, cells in columns.items()]
+    return Table("", made, list(range(1, min(lengths) + 1)))

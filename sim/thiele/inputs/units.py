@@ -7,9 +7,8 @@ from functools import cache, lru_cache
 from numbers import Real
 from typing import Any, NamedTuple, cast
 
+from thiele import limits
 from thiele.errors import InputError
-
-MAX_LENGTH = 100
 
 _NUMBER = re.compile(r"\s*([-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?)(.*)", re.DOTALL)
 _TOKEN = re.compile(
@@ -20,6 +19,29 @@ _TOKEN = re.compile(
 _OFFSETS = {"degC": 273.15, "degF": 459.67}  # absolute zero, in the scale's own degrees
 _ALIASES = {"°C": "degC", "°F": "degF", "mil": "thou", "mils": "thou", "hr": "h", "Torr": "torr"}
 _ALIASES |= {"gcat": "g", "g_cat": "g", "kgcat": "kg", "kg_cat": "kg"}
+_ALIASES |= {
+    "degc": "degC",
+    "celsius": "degC",
+    "Celsius": "degC",
+    "degree_Celsius": "degC",
+    "fahrenheit": "degF",
+    "degree_Fahrenheit": "degF",
+    "CPSI": "cpsi",
+    "ppmv": "ppm",
+    "Å": "angstrom",
+    "y": "year",
+}
+_ALIASES |= {"micron": "um", "microns": "um", "hrs": "h"}
+_RESPELT = (
+    (r"(?:[°\u030a]|\bo|\bdeg(?:rees?)? )\s*([CF])\b", r"°\1"),
+    (r"(?:wt|mass|vol|mol)[. -]?%", "%"),
+    (r"\bN(c?m)(?:\^|\*\*)?3", r"N\1_cubed"),
+    (r"\b(?:sccm|SCCM)\b", "(NmL/min)"),
+    (r"\b(?:slp?m|SLP?M)\b", "(NL/min)"),
+    (r"[- ]cat\b", ""),
+)
+_NORMAL_LITRE = 101.325 / (8.31446261815324 * 273.15)  # mol, of an ideal gas at 0 °C and 1 atm
+_NORMAL_VOLUMES = {"NL": 1.0, "Nl": 1.0, "NmL": 1e-3, "Nml": 1e-3, "Ncm_cubed": 1e-3, "Nm_cubed": 1e3}  # litres
 _BASES = ("[length]", "[mass]", "[time]", "[substance]", "[temperature]")
 
 
@@ -71,6 +93,10 @@ def _registry() -> Any:
 @lru_cache(maxsize=1024)
 def _named_unit(name: str) -> Unit:
     name = _ALIASES.get(name, name)
+    if name in _NORMAL_VOLUMES:
+        return Unit(_NORMAL_VOLUMES[name] * _NORMAL_LITRE, _AMOUNT)
+    if name in ("barg", "psig", "kPaG", "MPaG"):
+        raise InputError(f"{name!r} is a gauge pressure. Add the atmosphere's, and give it in {name[:-1]}.")
     return COMMON.get(name) or from_pint(name)
 
 
@@ -79,6 +105,8 @@ def from_pint(name: str) -> Unit:
         base = _registry().Quantity(1.0, f"delta_{name}" if name in _OFFSETS else name).to_base_units()
     except Exception as error:  # Pint raises several unrelated types
         raise InputError(f"{name!r} is not a known unit. Units are case-sensitive: Pa, kPa, K, mol.") from error
+    if name not in _OFFSETS and _registry().Quantity(0.0, name).to_base_units().magnitude:
+        raise InputError(f"{name!r} doesn't start at zero. For a temperature write K, degC or degF.")
     if set(base.dimensionality) - set(_BASES):
         raise InputError(f"{name!r} is an electrical or optical unit. For Celsius write degC or °C.")
     return Unit(float(base.magnitude), tuple(float(base.dimensionality.get(each, 0)) for each in _BASES))
@@ -89,6 +117,13 @@ def _exponent(text: str) -> float:
     return float(numerator) / float(denominator or 1)
 
 
+def _respelt(text: str) -> str:
+    text = unicodedata.normalize("NFKC", text).replace("−", "-")
+    for typed, meant in _RESPELT:
+        text = re.sub(typed, meant, text)
+    return text.strip()
+
+
 @lru_cache(maxsize=1024)
 def parse_unit(text: str) -> Unit:
     """Read a product of named units. Pint knows the names; its own parser would also do arithmetic.
@@ -97,8 +132,8 @@ def parse_unit(text: str) -> Unit:
     user who meant it is told that the unit is wrong.
     """
     unreadable = InputError(f"cannot read the unit {text!r}. Write it like 'mol/m^3/s' or 'W/(m K)'.")
-    rest = unicodedata.normalize("NFKC", text).replace("−", "-").strip()
-    if len(rest) > MAX_LENGTH or re.search(r"/\s*([/)*]|$)", rest):
+    rest = _respelt(text[: 2 * limits.UNIT_CHARACTERS])
+    if len(rest) > limits.UNIT_CHARACTERS or re.search(r"/\s*([/)*]|$)", rest):
         raise unreadable
     groups: list[list[tuple[Unit, float]]] = [[]]  # the factors inside each open bracket, with their powers
     signs = [1.0]
@@ -128,6 +163,13 @@ def parse_unit(text: str) -> Unit:
     return _product(groups[0], unreadable)
 
 
+def is_unit(text: str) -> bool:
+    try:
+        return bool(text and parse_unit(text))
+    except InputError:
+        return False
+
+
 def _product(factors: list[tuple[Unit, float]], unreadable: InputError) -> Unit:
     product = Unit(1.0)
     try:
@@ -143,7 +185,7 @@ def _product(factors: list[tuple[Unit, float]], unreadable: InputError) -> Unit:
 def split_quantity(value: object) -> tuple[float, str]:
     """The number and the unit's text, which is empty for a bare number."""
     if hasattr(value, "magnitude") and hasattr(value, "units"):
-        value = f"{value.magnitude} {value.units:D}".replace("degree_Celsius", "degC")
+        value = f"{value.magnitude} {value.units:D}"
     if isinstance(value, Real) and not isinstance(value, bool):
         number, unit = float(value) if abs(cast(float, value)) < 1e308 else math.inf, ""
     elif isinstance(value, str) and (match := _NUMBER.match(unicodedata.normalize("NFKC", value).replace("−", "-"))):
@@ -166,7 +208,8 @@ def to_si(value: object, si_unit: str) -> float:
     if not unit.measures(parse_unit(si_unit)):
         wanted = f"a unit that converts to {si_unit}" if si_unit else "a plain number or a percentage"
         raise InputError(f"{value!r} has the wrong unit. Give {wanted}.")
-    converted = (number + _OFFSETS.get(_ALIASES.get(text, text), 0.0)) * unit.size
+    name = _respelt(text)
+    converted = (number + _OFFSETS.get(_ALIASES.get(name, name), 0.0)) * unit.size
     if not math.isfinite(converted):
         raise InputError(f"{value!r} is not a finite number.")
     # Rounding drops the conversion's last-digit noise, so that "3 mm" and 0.003 are the same input.

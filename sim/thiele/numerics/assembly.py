@@ -27,3 +27,9 @@ def cell_form(pattern: Pattern, entries: Ints, test: Floats, trial: Floats) -> F
         return data
 
     return assemble
+
+
+def node_means(cells: Ints, size: int, values: Floats) -> Floats:
+    """At each node, the mean of the values in the cells around it."""
+    incidence = cell_operator(cells, np.ones((1, cells.shape[1])), size, transposed=True)
+    return (incidence @ values) / incidence.sum(axis=1)[:, None]

@@ -8,7 +8,7 @@ from thiele.arrays import Floats, Ints
 from thiele.errors import InputError
 from thiele.geometry.elements import Element
 from thiele.geometry.mesh import Mesh
-from thiele.numerics.assembly import cell_form, cell_operator
+from thiele.numerics.assembly import cell_form, cell_operator, node_means
 from thiele.numerics.discretization import Discretization, Samples
 from thiele.numerics.linear import Pattern
 
@@ -64,10 +64,6 @@ def finite_elements(mesh: Mesh) -> Discretization:
     def stiffness(coefficients: Floats) -> Floats:
         return cell_form(pattern, entries, gradients * flux_volumes[:, :, None], gradients)(coefficients)
 
-    def from_cells(values: Floats) -> Floats:
-        incidence = cell_operator(cells, np.ones((1, cells.shape[1])), size, transposed=True)
-        return (incidence @ values) / incidence.sum(axis=1)[:, None]
-
     return Discretization(
         mesh=mesh,
         order=4,
@@ -82,7 +78,7 @@ def finite_elements(mesh: Mesh) -> Discretization:
         surface_unknowns=np.unique(faces),
         at_points=lambda u: u,
         at_cells=lambda u: u[cells].mean(axis=1),
-        from_cells=from_cells,
+        from_cells=partial(node_means, cells, size),
     )
 
 

@@ -6,13 +6,14 @@ second order, and positive definite on any simplex.
 """
 
 import math
+from functools import partial
 from typing import Any
 
 import numpy as np
 
 from thiele.arrays import Floats, Ints
 from thiele.geometry.mesh import Mesh
-from thiele.numerics.assembly import cell_form, cell_operator
+from thiele.numerics.assembly import cell_form, cell_operator, node_means
 from thiele.numerics.discretization import Discretization, Samples
 from thiele.numerics.linear import Pattern
 
@@ -55,10 +56,6 @@ def vertex_volumes(mesh: Mesh) -> Discretization:
 
         return Samples(pick, gather, weights, shares // size, form)
 
-    def from_cells(values: Floats) -> Floats:
-        incidence = cell_operator(cells, np.ones((1, corners)), size, transposed=True)
-        return (incidence @ values) / incidence.sum(axis=1)[:, None]
-
     cell, face = np.nonzero(mesh.exposed)
     faces = cells[cell[:, None], mesh.element.faces[face]]
     areas = mesh.dimension * volumes[cell] * np.linalg.norm(gradients[cell, :, face], axis=1)
@@ -84,5 +81,5 @@ def vertex_volumes(mesh: Mesh) -> Discretization:
         surface_unknowns=np.unique(faces),
         at_points=lambda u: u,
         at_cells=lambda u: u[cells].mean(axis=1),
-        from_cells=from_cells,
+        from_cells=partial(node_means, cells, size),
     )

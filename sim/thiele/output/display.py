@@ -5,6 +5,8 @@ from typing import Literal
 
 from thiele.inputs.spec import Spec
 
+MOST_LINES = 7  # that one chart can show clearly
+
 
 class View(Spec):
     """A picture of one field."""

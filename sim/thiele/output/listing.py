@@ -1,10 +1,13 @@
 """A summary's values as rows of text."""
 
 from collections.abc import Iterator, Mapping
+from html import escape
+from textwrap import shorten
 from typing import Any
 
-from thiele.output.display import plus_minus
+from thiele.output.display import Display, plus_minus
 
+_MOST_ROWS, _LONGEST = 40, 200  # in a notebook: rows, and characters in one
 OWN_SECTIONS = ("format_version", "version", "model", "inputs", "warnings", "findings", "balances", "convergence")
 
 
@@ -14,7 +17,7 @@ def _text(value: Any, error: Any = None) -> str:
     if isinstance(value, float):
         return plus_minus(value, error or 0.0)
     if isinstance(value, list):
-        return ", ".join(map(_text, value))
+        return ", ".join(map(_text, value, error or [None] * len(value)))
     return "–" if value is None else str(value)
 
 
@@ -41,3 +44,15 @@ def grid(records: list[dict[str, Any]], units: Mapping[str, str]) -> dict[str, A
     lines = [list(rows(record, units)) for record in flat]
     head = [name.replace("_", " ") + (f", {unit}" if unit else "") for name, _, unit in lines[0]]
     return {"head": head, "body": [[text for _, text, _ in line] for line in lines]}
+
+
+def as_html(summary: Mapping[str, Any], display: Display) -> str:
+    """For a notebook: the headline, any warnings, and the results."""
+    lines = list(rows({key: value for key, value in summary.items() if key not in OWN_SECTIONS}, display.units))
+    shown = [(name, shorten(text, _LONGEST), unit) for name, text, unit in lines[:_MOST_ROWS]]
+    shown += [("…", f"{len(lines) - _MOST_ROWS} more in .summary", "")] * (len(lines) > _MOST_ROWS)
+    cells = ("".join(f'<td style="text-align:left">{escape(cell)}</td>' for cell in line) for line in shown)
+    notes = "".join(f"<p>Warning: {escape(each)}</p>" for each in summary["warnings"])
+    return (
+        f"<p><b>{escape(display.headline)}</b></p>{notes}<table>{''.join(f'<tr>{row}</tr>' for row in cells)}</table>"
+    )

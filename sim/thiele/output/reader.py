@@ -3,6 +3,7 @@
 import csv
 import json
 from functools import partial
+from os import PathLike
 from pathlib import Path
 from typing import Any
 
@@ -16,7 +17,7 @@ SUMMARY = "summary.json"
 FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 
 
-def load(folder: str | Path) -> Result:
+def load(folder: str | PathLike[str]) -> Result:
     """A result that was saved in `folder`."""
     folder = Path(folder).resolve()
     folder = folder.parent if folder.is_file() else folder
@@ -67,10 +68,15 @@ def _read_dataset(path: Path) -> Any:
     return dataset
 
 
+def _as_written(cell: str) -> str:
+    """Without the apostrophe that keeps a spreadsheet from running it."""
+    return cell[1:] if cell.startswith("'") and cell[1:].startswith(FORMULA_STARTS) else cell
+
+
 def _read_table(path: Path) -> Table:
     try:
         with path.open(newline="", encoding="utf-8-sig") as file:
-            columns = list(zip(*csv.reader(file), strict=True))
+            columns = list(zip(*(map(_as_written, row) for row in csv.reader(file)), strict=True))
     except (OSError, ValueError):
         raise InputError(f"{path} is missing or damaged. Run the case again.") from None
     table: Table = {}

@@ -44,6 +44,11 @@ class Result:
     def __repr__(self) -> str:
         return f"<Result: {self}>"
 
+    def _repr_html_(self) -> str:
+        from thiele.output.listing import as_html
+
+        return as_html(self.summary, self._display)
+
     def _dataset(self, file: str) -> Any:
         if file not in self._datasets:
             self._datasets[file] = self._makers[file]()

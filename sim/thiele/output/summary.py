@@ -21,6 +21,12 @@ def summarize(model: str, inputs: Mapping[str, Any], results: Mapping[str, Any],
     return _plain(head | dict(results) | {"warnings": caveats, "inputs": inputs})
 
 
+def unmet(excess: float, cure: str) -> list[str]:
+    """The caveat for an estimated error that is `excess` times its tolerance, if that is more than once."""
+    problem = f"The tolerance was not met: the estimated error is {excess:.2g} times it on the finest mesh that fits."
+    return [f"{problem} {cure}"] if excess > 1 else []
+
+
 def _plain(value: Any) -> Any:
     """A value with an `error` becomes NAME and NAME_error; so does a table of them."""
     if isinstance(value, Spec):

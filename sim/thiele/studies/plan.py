@@ -9,13 +9,14 @@ from typing import Annotated, Any, Literal, Self
 import numpy as np
 from pydantic import Field, model_validator
 
+from thiele import limits
 from thiele.errors import InputError, at_key, suggest
 from thiele.inputs.fields import AnyCase
 from thiele.inputs.spec import Spec
 from thiele.inputs.units import split_quantity, to_si
 from thiele.studies.tables import Settings, plain
 
-MAX_RUNS = 1_000_000
+_SEEDS = 1_000_000  # of packings, for each seed of a study. Stored studies rely on it.
 
 
 class Span(Spec):
@@ -23,7 +24,7 @@ class Span(Spec):
 
     low: float | str = Field(description="the range's lower end")
     high: float | str = Field(description="its upper end")
-    points: int | None = Field(None, ge=2, le=MAX_RUNS, description="the number of even steps")
+    points: int | None = Field(None, ge=2, le=limits.RUNS, description="the number of even steps")
     log: bool = Field(False, description="whether the range is even in the logarithm")
     integer: bool = Field(False, description="whether values are rounded to whole numbers")
 
@@ -53,13 +54,13 @@ class Span(Spec):
 class Options(Spec):
     """The keys of a [sweep] table that are not inputs."""
 
-    samples: int | None = Field(None, ge=1, le=MAX_RUNS, description="how many points to draw from the ranges")
+    samples: int | None = Field(None, ge=1, le=limits.RUNS, description="how many points to draw from the ranges")
     sampling: Annotated[Literal["random", "latin-hypercube", "sobol"], AnyCase] = Field(
         "latin-hypercube", description="how"
     )
     seed: int = Field(0, ge=0, description="the random seed")
     replicates: int | None = Field(
-        None, ge=1, le=MAX_RUNS, description="random packings for each design, all different"
+        None, ge=1, le=limits.RUNS, description="random packings for each design, all different"
     )
     minimize: tuple[str, ...] = Field((), description="the results that should be small, for the Pareto front")
     maximize: tuple[str, ...] = Field((), description="the results that should be large")
@@ -110,8 +111,8 @@ class Plan:
             )
         designs = (options.samples or 1) * (options.generations or math.prod(map(len, self.lists.values())))
         self.size = designs * (options.replicates or 1)
-        if self.size > MAX_RUNS:
-            raise InputError(f"this makes {self.size} runs, which is more than the limit of {MAX_RUNS}.")
+        if self.size > limits.RUNS:
+            raise InputError(f"this makes {self.size} runs, which is more than the limit of {limits.RUNS}.")
 
     def _add(self, name: str, values: Any, case: Mapping[str, Any]) -> None:
         if "." not in name and name not in case:
@@ -143,7 +144,7 @@ class Plan:
         if not (count := self.options.replicates):
             return [settings]
         return [
-            settings | {"geometry.particles.seed": self.options.seed * MAX_RUNS + design * count + n}
+            settings | {"geometry.particles.seed": self.options.seed * _SEEDS + design * count + n}
             for n in range(count)
         ]
 

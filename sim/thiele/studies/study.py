@@ -22,13 +22,13 @@ from thiele.studies.workers import Task, Workers
 
 def study(
     case: str | PathLike[str] | Mapping[str, Any],
-    out: str | PathLike[str],
+    folder: str | PathLike[str],
     sweep: Mapping[str, Any] | None = None,
     *,
     workers: int | None = None,
     scheduler: str | None = None,
 ) -> Result:
-    """Run a case for many inputs, and keep each run in the folder `out` as it ends. A second call goes on from there.
+    """Run a case for many inputs, and keep each run in `folder` as it ends. A second call goes on from there.
 
     `case` is a case file, or its tables as a dictionary, in which input objects may stand. `sweep` replaces its
     [sweep] table. The runs go to `workers` local processes, one a core by default, or to a Dask `scheduler`.
@@ -38,7 +38,7 @@ def study(
         with relative_to(locate(Path(source)).parent if source else base_folder()):
             tables = dict(case) if isinstance(case, Mapping) else read_case(Path(source))
             own = tables.pop("sweep", None)
-            return _conduct(plain(tables), own if sweep is None else sweep, Path(out), Workers(workers, scheduler))
+            return _conduct(plain(tables), own if sweep is None else sweep, Path(folder), Workers(workers, scheduler))
     except InputError as error:
         raise InputError(error.problem, error.key, source if error.key else "") from None
 

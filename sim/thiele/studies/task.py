@@ -9,7 +9,7 @@ from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
-from thiele import __version__, progress
+from thiele import __version__, limits, progress
 from thiele.case import run_tables
 from thiele.errors import InputError, ThieleError
 from thiele.inputs.files import locate, read_bytes, relative_to
@@ -18,7 +18,6 @@ from thiele.output.result import Result
 Files = dict[str, bytes]  # by the name that a case uses
 _FILE_KEYS = ("file", "particles", "data")
 _LEFT_OUT = ("format_version", "version", "model", "inputs", "findings", "convergence", "warnings")
-_MAX_MEGABYTES = 1000
 
 
 def _file_slots(table: Any) -> Iterator[tuple[dict[str, Any], str]]:
@@ -37,7 +36,7 @@ def gather_files(case: dict[str, Any], known: Files) -> Files:
         except InputError:
             continue
         if table[key] not in known:
-            known[table[key]] = read_bytes(path, _MAX_MEGABYTES)
+            known[table[key]] = read_bytes(path, limits.MESH_MEGABYTES)
         files[table[key]] = known[table[key]]
     return files
 

@@ -18,7 +18,8 @@ class Kinetics(Spec):
         """The reactions, in a gas that also holds the species of `feed`."""
 
     def _knows(self, species: str) -> bool:
-        return True
+        """Whether it brings its own data for a species."""
+        return False
 
 
 def basis_of(unit: Unit) -> Basis | None:

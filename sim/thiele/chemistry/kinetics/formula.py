@@ -7,6 +7,7 @@ from typing import Annotated, Any, Literal, Self
 import numpy as np
 from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
+from thiele import limits
 from thiele.chemistry.equations import parse_equation, require_balance
 from thiele.chemistry.gas import Gas
 from thiele.chemistry.kinetics.base import Kinetics, basis_of
@@ -18,9 +19,6 @@ from thiele.inputs.fields import MolarEnergy
 from thiele.inputs.files import ExistingFile
 from thiele.inputs.spec import Spec
 from thiele.inputs.units import parse_unit
-
-MAX_REACTIONS = 200
-MAX_CONSTANTS = 1000
 
 
 def _formula_or_function(value: object) -> object:
@@ -64,13 +62,13 @@ class Reactions(Kinetics):
 
     type: Literal["reactions"] = "reactions"
     reactions: tuple[Reaction, ...] = Field(
-        min_length=1, max_length=MAX_REACTIONS, description="a list of reactions, each with an equation and a rate"
+        min_length=1, max_length=limits.REACTIONS, description="a list of reactions, each with an equation and a rate"
     )
     rate_unit: str = Field("mol/m^3/s", description="the formulas' unit, per volume, mass or area of catalyst")
     pressure_unit: Annotated[str, _unit_like("Pa")] = Field("Pa", description="the unit of P, p_ and K_eq")
     concentration_unit: Annotated[str, _unit_like("mol/m^3")] = Field("mol/m^3", description="the unit of c_")
     constants: dict[str, Annotated[str, BeforeValidator(_formula_or_function)]] = Field(
-        {}, max_length=MAX_CONSTANTS, description="named numbers, quantities with units, or formulas"
+        {}, max_length=limits.CONSTANTS, description="named numbers, quantities with units, or formulas"
     )
     species_file: ExistingFile | None = Field(None, description="a Cantera YAML file with more species' data")
 

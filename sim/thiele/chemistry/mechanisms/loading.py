@@ -11,12 +11,12 @@ from typing import Any, NamedTuple
 
 import cantera
 
+from thiele import limits
 from thiele.chemistry.species import cantera_message
 from thiele.errors import InputError, suggest
 from thiele.inputs.files import decode, locate, read_bytes
 
 _FOLDERS = Path(__file__).parent, Path(cantera.__file__).parent / "data"
-_MAX_MEGABYTES = 50
 YAML = (".yaml", ".yml")
 
 
@@ -38,7 +38,7 @@ def find_mechanism(name: str) -> Path:
     except InputError as error:
         for folder in _FOLDERS:
             for path in folder.rglob("*.yaml"):
-                if name in (path.name, path.stem):
+                if name.lower() in (path.name.lower(), path.stem.lower()):
                     return path
         raise InputError(f"{error.problem} Built in are rh-no-co, and Cantera's such as ptcombust.yaml.") from None
 
@@ -76,7 +76,7 @@ def _read_yaml(path: Path, name: str, depth: int = 0) -> dict[str, Any]:
     from ruamel.yaml import YAML as Parser
     from ruamel.yaml import YAMLError
 
-    text = decode(read_bytes(path, _MAX_MEGABYTES))
+    text = decode(read_bytes(path, limits.MECHANISM_MEGABYTES))
     try:
         tree = Parser(typ="base").load(text)
     except (YAMLError, RecursionError) as error:
@@ -99,7 +99,7 @@ def _converted(file: Path, companions: dict[str, Path], folder: Path, caveats: l
     for role, path in {"input_file": file, **companions}.items():
         (folder / role).mkdir()
         copies[role] = folder / role / path.name
-        copies[role].write_text(decode(read_bytes(path, _MAX_MEGABYTES)), encoding="utf-8")
+        copies[role].write_text(decode(read_bytes(path, limits.MECHANISM_MEGABYTES)), encoding="utf-8")
     target, logger = folder / "converted.yaml", logging.getLogger("cantera.ck2yaml")
     complaints = []
     for permissive in (False, True):

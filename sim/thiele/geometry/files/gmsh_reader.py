@@ -10,13 +10,14 @@ from typing import Any
 import numpy as np
 
 from thiele.errors import InputError
-from thiele.geometry.files.formats import stage
+from thiele.geometry.files.formats import require_few_cells, stage
 from thiele.geometry.files.labelled import KINDS, Block, LabelledMesh
 from thiele.geometry.files.scripts import stage_script
 from thiele.geometry.gmsh_session import gmsh_model
 
 _KINDS = {(kind.dimension, kind.corners): kind for kind in KINDS.values()}
 _SURFACE_CELLS = {2: 400, 3: 1200}  # most on the coarsest mesh: two refinements must still fit
+_FINEST = 1e-5  # of a drawing's size
 _CREASE = math.radians(40)
 _OPTIONS: dict[str, float | str] = {
     "Mesh.MeshSizeFromCurvature": 8,
@@ -45,6 +46,8 @@ def mesh_solid(path: Path, exposed: Sequence[str], penetration: float, refinemen
             raise InputError(f"{path.name} describes no surface or volume.")
         gmsh.option.setNumber("Mesh.ElementOrder", 1)
         _set_sizes(gmsh, dimension, exposed, penetration)
+        if path.suffix.lower() == ".geo":  # which may set sizes of its own
+            require_few_cells(_fewest_cells(gmsh, dimension), path.name)
         gmsh.model.mesh.generate(dimension)
         for _ in range(refinements):
             gmsh.model.mesh.refine()  # new points go on the true surfaces
@@ -64,6 +67,16 @@ def _opened(path: Path) -> Iterator[Any]:
                 raise
             reason = str(error).replace(str(staged), path.name).strip() or "its contents are damaged"
             raise InputError(f"gmsh cannot use {path.name}: {reason}. Mend it or export it again.") from None
+
+
+def _fewest_cells(gmsh: Any, dimension: int) -> float:
+    """About how many cells the drawing gets at the least, from the longest edge on its curves."""
+    low, high = np.reshape(gmsh.model.getBoundingBox(-1, -1), (2, 3))
+    gmsh.option.setNumber("Mesh.MeshSizeMin", _FINEST * np.linalg.norm(high - low))
+    gmsh.model.mesh.generate(1)
+    edges = gmsh.model.mesh.getElementsByType(1)[0]
+    longest = gmsh.model.mesh.getElementQualities(edges, "maxEdge").max() if len(edges) else np.inf
+    return float(np.prod(np.sort(high - low)[-dimension:] / longest))
 
 
 def _glue(gmsh: Any, volumes: list[tuple[int, int]]) -> None:

@@ -3,11 +3,11 @@
 import re
 from pathlib import Path
 
+from thiele import limits
 from thiele.errors import InputError
 from thiele.geometry.files.formats import CAD_SUFFIXES, stage
 from thiele.inputs.files import decode, locate, read_bytes
 
-_MAX_MEGABYTES = 20
 _MAX_DEPTH = 8
 _STRING_OR_COMMENT = re.compile(r""""[^"]*"|'[^']*'|//[^\n]*|/\*.*?\*/""", re.DOTALL)
 _IMPORT = re.compile(r"""\b(Include|Merge|ShapeFromFile)\s*(\(?)\s*"([^"\n]*)"(?=\s*[;)])""")
@@ -30,7 +30,7 @@ def stage_script(path: Path, folder: Path) -> Path:
 def _expanded(path: Path, folder: Path, depth: int) -> str:
     if depth > _MAX_DEPTH:
         raise InputError(f"{path.name} includes itself, or includes nest more than {_MAX_DEPTH} deep.")
-    text = _STRING_OR_COMMENT.sub(_without_comment, decode(read_bytes(path, _MAX_MEGABYTES)))
+    text = _STRING_OR_COMMENT.sub(_without_comment, decode(read_bytes(path, limits.SCRIPT_MEGABYTES)))
     text = _HARMLESS.sub("", text)
     # gmsh may tell strings from code otherwise than we do, so strings are searched too.
     if refused := _REFUSED.search(to_check := _IMPORT.sub(" ", text)):

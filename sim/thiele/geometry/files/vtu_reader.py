@@ -2,13 +2,16 @@
 
 import contextlib
 import io
+import re
 from pathlib import Path
 
 import numpy as np
 
+from thiele import limits
 from thiele.errors import InputError
-from thiele.geometry.files.formats import MAX_MEGABYTES
+from thiele.geometry.files.formats import require_few_cells
 from thiele.geometry.files.labelled import KINDS, Block, LabelledMesh
+from thiele.inputs.files import read_bytes
 
 _MAX_LABELS = 200  # an array with more values numbers the cells, and doesn't group them
 
@@ -17,8 +20,8 @@ def read_vtu(path: Path) -> LabelledMesh:
     """An integer cell array names groups: `material=2` is the cells where `material` is 2."""
     import meshio
 
-    if path.stat().st_size > MAX_MEGABYTES * 1e6:
-        raise InputError(f"{path.name} is larger than the limit of {MAX_MEGABYTES} MB.")
+    counts = re.findall(rb'NumberOfCells="\s*(\d{1,18})', read_bytes(path, limits.MESH_MEGABYTES))
+    require_few_cells(sum(map(int, counts)), path.name)
     try:
         with contextlib.redirect_stderr(io.StringIO()) as remarks:
             source = meshio.vtu.read(path)  # meshio.read would end the process on a bad file

@@ -15,11 +15,10 @@ from thiele.geometry.packings.distances import HALF_HEIGHT, RADIUS, half_extents
 from thiele.geometry.packings.particles import Particles
 from thiele.geometry.packings.recipes import PACKINGS, Packing, ParticleFile
 from thiele.inputs.arguments import choose
-from thiele.inputs.fields import AnyCase, In, Length
+from thiele.inputs.fields import AnyCase, Distance, Length, NotNegative
 from thiele.inputs.spec import Spec
 
 _INTO_WALL = 0.2  # of a radius: what a particle may sink into a solid wall
-Stretch = Annotated[float, In("m", "not negative")]
 
 
 def _packing(value: Any) -> Packing:
@@ -33,20 +32,22 @@ def _packing(value: Any) -> Packing:
 class PackedBed(Spec):
     """Gas flows up the z axis, through an empty entrance, the packing, and an empty exit."""
 
-    container: Annotated[Literal["box", "tube"], AnyCase] = Field("box", description="'box' or 'tube'")
+    container: Annotated[Literal["box", "tube"], AnyCase] = Field(
+        "box", description="a box starts at x = y = 0, and a tube stands on it"
+    )
     width: Length | None = Field(None, description="a box's side along x")
     depth: Length | None = Field(None, description="a box's side along y")
     diameter: Length | None = Field(None, description="a tube's inner diameter")
     height: Length = Field(description="the packing's length along the flow")
-    entrance: Stretch | None = Field(None, description="the empty length before it; 1.5 particles if left out")
-    exit: Stretch | None = Field(None, description="the empty length after it; 2 particles if left out")
-    walls: Annotated[Literal["symmetry", "no-slip", "periodic"], AnyCase] = Field("no-slip", description="the sides")
+    entrance: Distance | None = Field(None, description="the empty length before it; 1.5 particles if left out")
+    exit: Distance | None = Field(None, description="the empty length after it; 2 particles if left out")
+    walls: Annotated[Literal["symmetry", "no-slip", "periodic"], AnyCase] = Field(
+        "no-slip", description="what the sides are to the flow"
+    )
     particles: Annotated[Packing, BeforeValidator(_packing)] = Field(
         description="a file's name, or a table with type = 'random' or 'lattice'"
     )
-    shrink: Annotated[float, In("", "not negative")] = Field(
-        0.0, description="the share taken off each particle's size"
-    )
+    shrink: NotNegative = Field(0.0, description="the share taken off each particle's size")
 
     @model_validator(mode="after")
     def _has_its_sizes(self) -> Self:
@@ -97,4 +98,4 @@ class PackedBed(Spec):
 
     @property
     def _shrunk(self) -> Particles:
-        return Particles(self.pack()._rows * np.where(np.arange(9) >= RADIUS, 1 - self.shrink, 1.0))
+        return self.pack()._resized(1 - self.shrink)

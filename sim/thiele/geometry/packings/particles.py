@@ -1,4 +1,4 @@
-"""Lists of particles, and their files."""
+"""Lists of particles."""
 
 import io
 from dataclasses import dataclass
@@ -11,7 +11,6 @@ from thiele.arrays import Floats
 from thiele.geometry.packings.distances import HALF_HEIGHT, HOLE, RADIUS
 from thiele.inputs.atomic import write_atomically
 
-MAX_PARTICLES = 200_000
 AXES = ("axis_x", "axis_y", "axis_z")
 
 
@@ -20,6 +19,9 @@ class Particles:
     """Spheres, cylinders or rings, in metres. A sphere has a height of zero."""
 
     _rows: Floats
+
+    def __repr__(self) -> str:
+        return f"<Particles: {len(self)}, of mean diameter {1e3 * self.diameters.mean():.4g} mm>"
 
     def __len__(self) -> int:
         return len(self._rows)
@@ -41,6 +43,9 @@ class Particles:
     def surface_areas(self) -> Floats:
         radius, half, hole = self._rows[:, RADIUS:].T
         return np.pi * np.where(half > 0, 4 * half * (radius + hole) + 2 * (radius**2 - hole**2), 4 * radius**2)
+
+    def _resized(self, factor: float) -> "Particles":
+        return Particles(self._rows * np.where(np.arange(9) >= RADIUS, factor, 1.0))
 
     def _columns(self) -> dict[str, Floats]:
         rows = self._rows
@@ -73,6 +78,13 @@ def particles_of(
     return Particles(rows)
 
 
+def across_axes(axes: Floats) -> tuple[Floats, Floats]:
+    """Two unit vectors at right angles to each axis and to one another."""
+    first = np.cross(axes, np.eye(3)[np.abs(axes).argmin(axis=-1)])
+    first /= np.linalg.norm(first, axis=-1, keepdims=True)
+    return first, np.cross(axes, first)
+
+
 def surface_points(row: Floats, count: int = 400) -> Floats:
     """Points spread evenly over one particle's surface."""
     radius, half, hole = row[RADIUS:]
@@ -85,7 +97,5 @@ def surface_points(row: Floats, count: int = 400) -> Floats:
         along = np.interp(share * marks[-1], marks, [-half, -half, half, half, -half])
     else:
         radial, along = 2 * radius * np.sqrt(share * (1 - share)), radius * (2 * share - 1)
-    first = np.cross(row[3:6], np.eye(3)[np.abs(row[3:6]).argmin()])
-    first /= np.linalg.norm(first)
-    frame = np.array([first, np.cross(row[3:6], first), row[3:6]])
+    frame = np.array([*across_axes(row[3:6]), row[3:6]])
     return row[:3] + np.column_stack([radial * np.cos(angle), radial * np.sin(angle), along]) @ frame

@@ -7,17 +7,17 @@ from typing import Annotated, Literal, Self
 import numpy as np
 from pydantic import BeforeValidator, Field, model_validator
 
-from thiele import progress
+from thiele import limits, progress
 from thiele.arrays import Floats
-from thiele.errors import InputError
+from thiele.errors import InputError, at_key
 from thiele.geometry.packings.container import Container
 from thiele.geometry.packings.distances import half_extents
-from thiele.geometry.packings.files import read_particles
-from thiele.geometry.packings.particles import MAX_PARTICLES, Particles, particles_of
+from thiele.geometry.packings.files import read_particles, size_factor_beside
+from thiele.geometry.packings.particles import Particles, particles_of
 from thiele.geometry.packings.pouring import lowest_landing
 from thiele.geometry.packings.settling import settled
 from thiele.inputs.arguments import by_name
-from thiele.inputs.fields import AnyCase, In, Length, as_length
+from thiele.inputs.fields import AnyCase, Distance, Length, Positive, as_length
 from thiele.inputs.files import ExistingFile
 from thiele.inputs.spec import Spec
 
@@ -27,7 +27,6 @@ _LATTICES: dict[str, tuple[list[tuple[float, float, float]], float]] = {
     "bcc": ([(0, 0, 0), (0.5, 0.5, 0.5)], 2 / math.sqrt(3)),
     "fcc": ([(0, 0, 0), (0.5, 0.5, 0), (0.5, 0, 0.5), (0, 0.5, 0.5)], math.sqrt(2)),
 }
-_MAX_RANDOM = 20_000
 _SETTLED_SOLID = 0.72  # more than any settled bed reaches, so that enough is poured
 
 
@@ -42,22 +41,29 @@ class ParticleFile(Packing):
     """A table with x, y, z and diameter or radius; for cylinders also height, hole_diameter and axis_x, _y, _z."""
 
     type: Literal["file"] = "file"
-    file: ExistingFile = Field(description="a CSV or xlsx file")
-    unit: Annotated[Length, BeforeValidator(as_length)] | None = Field(None, description="if its header gives none")
-    diameter: Length | None = Field(None, description="if it has no column of sizes")
+    file: ExistingFile = Field(description="a CSV, xlsx or binary .xyzd file")
+    columns: tuple[str, ...] = Field((), description="a header for it, such as ['id', 'x', 'y', 'z', 'radius (mm)']")
+    unit: Annotated[Length, BeforeValidator(as_length)] | None = Field(
+        None, description="the unit of its lengths, such as 'mm', if its header gives none"
+    )
+    diameter: Length | None = Field(None, description="the spheres' diameter, if it has no column of sizes")
+    size_factor: Positive | None = Field(None, description="a factor on its sizes, but not on its positions")
 
     def _particles(self, container: Container) -> Particles:
-        try:
-            return read_particles(self.file, self.unit, self.diameter)
-        except InputError as error:
-            raise error.under("particles") from None
+        with at_key("particles"):
+            if self.size_factor is None and abs((factor := size_factor_beside(self.file)) - 1) > 1e-6:
+                problem = f"missing. The .nfo file beside it says that its diameters are to be scaled by {factor:.8g}."
+                raise InputError(f"{problem} Give that, or 1 if they have been.", "size_factor")
+            return read_particles(self.file, self.columns, self.unit, self.diameter)._resized(self.size_factor or 1.0)
 
 
 class Lattice(Packing):
     """Spheres on a cubic lattice, with one resting on the floor at x = y = 0. A box's sides cut through them."""
 
     type: Literal["lattice"] = "lattice"
-    lattice: Annotated[Literal["sc", "bcc", "fcc"], AnyCase] = Field(description="'sc', 'bcc' or 'fcc'")
+    lattice: Annotated[Literal["sc", "bcc", "fcc"], AnyCase] = Field(
+        description="simple, body-centred or face-centred cubic"
+    )
     diameter: Length = Field(description="the spheres' diameter")
     pitch: Length | None = Field(None, description="the cubic cell's side; that of touching spheres if left out")
 
@@ -68,8 +74,8 @@ class Lattice(Packing):
             np.arange(math.floor(a / pitch) - 1, math.ceil(b / pitch) + 2)
             for a, b in zip(container.low, container.high, strict=True)
         ]
-        if math.prod(each.size for each in ranges) * len(points) > 2 * MAX_PARTICLES:
-            raise InputError(f"this makes more than the limit of {MAX_PARTICLES} particles.", "particles.diameter")
+        if math.prod(each.size for each in ranges) * len(points) > 2 * limits.PARTICLES:
+            raise InputError(f"this makes more than the limit of {limits.PARTICLES} particles.", "particles.diameter")
         cells = np.stack(np.meshgrid(*ranges), axis=-1).reshape(-1, 1, 3)
         centres = pitch * (cells + points).reshape(-1, 3) + [0, 0, radius]
         slack = 1e-4 * radius
@@ -86,11 +92,13 @@ class RandomPacking(Packing):
 
     type: Literal["random"] = "random"
     diameter: Length = Field(description="the mean diameter; at the inlet, if the bed is graded")
-    deviation: Annotated[float, In("m", "not negative")] = Field(0.0, description="the diameter's standard deviation")
+    deviation: Distance = Field(0.0, description="the diameter's standard deviation")
     outlet_diameter: Length | None = Field(None, description="the mean diameter at the outlet, for a graded bed")
     height: Length | None = Field(None, description="makes cylinders, of this height at the mean diameter")
     hole_diameter: Length | None = Field(None, description="makes rings, with this hole at the mean diameter")
-    packing: Annotated[Literal["loose", "settled"], AnyCase] = Field("loose", description="'loose' or 'settled'")
+    packing: Annotated[Literal["loose", "settled"], AnyCase] = Field(
+        "loose", description="whether particles stick where they land, or fall to rest"
+    )
     drops: int = Field(
         100, ge=1, le=1000, description="in a loose bed, each particle takes the lowest of so many drops"
     )
@@ -109,16 +117,22 @@ class RandomPacking(Packing):
         while abs(offset := random.normal(0, self.deviation)) > spread:
             pass
         scale = np.array([(mean + offset) / self.diameter])
-        sizes = (scale * (size or 0.0) for size in (self.diameter, self.height, self.hole_diameter))
-        return particles_of(np.zeros((1, 3)), *sizes, axes=random.normal(size=(1, 3)) if self.height else None)._rows[0]  # type: ignore[misc]
+        diameter, height, hole = (scale * (size or 0.0) for size in (self.diameter, self.height, self.hole_diameter))
+        axis = random.normal(size=(1, 3)) if self.height else None
+        return particles_of(np.zeros((1, 3)), diameter, height, hole, axis)._rows[0]
 
     def _particles(self, container: Container) -> Particles:
         dense, random, top = self.packing == "settled", np.random.default_rng(self.seed), container.high[2]
         if dense and container.periodic:
             raise InputError("a bed can't settle between periodic sides. Use a loose one.", "particles.packing")
         smallest = min(self.diameter, self.outlet_diameter or math.inf) / self.diameter
-        if container.area * top > _MAX_RANDOM * self.diameter**2 * (self.height or self.diameter) * smallest**3:
-            raise InputError(f"this makes more than the limit of about {_MAX_RANDOM} particles.", "particles.diameter")
+        if (
+            container.area * top
+            > limits.RANDOM_PARTICLES * self.diameter**2 * (self.height or self.diameter) * smallest**3
+        ):
+            raise InputError(
+                f"this makes more than the limit of about {limits.RANDOM_PARTICLES} particles.", "particles.diameter"
+            )
         rows: Floats = np.empty((0, 9))
         share = 0.0
         while share < 1:

@@ -24,8 +24,8 @@ class Statistics(NamedTuple):
     local_porosity: Floats  # at those distances
 
 
-def smallest_feature(particles: Particles) -> float:
-    """The Sauter diameter, which is what sets the size of the pores."""
+def sauter_diameter(particles: Particles) -> float:
+    """It is what sets the size of the pores."""
     return float(6 * particles.volumes.sum() / particles.surface_areas.sum())
 
 
@@ -39,7 +39,7 @@ def _open_columns(rows: Floats, container: Container, size: float) -> tuple[Floa
 
 
 def describe(particles: Particles, container: Container) -> Statistics:
-    feature, extent = smallest_feature(particles), container.high - container.low
+    feature, extent = sauter_diameter(particles), container.high - container.low
     size = max(min(feature / 10, extent.min() / 8), (extent.prod() / _MAX_CELLS) ** (1 / 3))
     rows, originals = container.with_images(particles._rows, 3 * size)
     (coarse, _), (solid, places) = (_open_columns(rows, container, each) for each in (2 * size, size))

@@ -21,7 +21,7 @@ def dataset(shape: Shape, run: Run, time: float) -> Any:
     loadings = deposition.loadings(run.state_at(time))
     fields = {"pore_diameter": pellet.diameter * pellet.openness(loadings)}
     fields |= {f"loading_{each.name}": column for each, column in zip(pellet.deposits, loadings.T, strict=True)}
-    if pellet.reaction:
+    if pellet.reactant:
         fields["relative_concentration"] = deposition.concentration(
             len(pellet.deposits), loadings, deposition.temperature(loadings)
         )[0]
@@ -40,21 +40,21 @@ def history_table(run: Run) -> Table:
         row["mouth_diameter"] = pellet.diameter * deposition.mouth(run.state_at(time))
         means = deposition.volumes @ loadings / deposition.volumes.sum()
         row |= {f"loading_{each.name}": mean for each, mean in zip(pellet.deposits, means, strict=True)}
-        if pellet.reaction:
+        if pellet.reactant:
             row["activity"] = deposition.apparent_constant(loadings, operation.temperature)
             if operation.space_velocity:
                 constant = deposition.apparent_constant(loadings, row["temperature"])
                 row["conversion"] = -np.expm1(-constant * (1 - operation.bed_porosity) / operation.space_velocity)
         rows.append(row)
     table = {key: np.array([row[key] for row in rows]) for key in rows[0]}
-    return table | ({"activity": table["activity"] / table["activity"][0]} if pellet.reaction else {})
+    return table | ({"activity": table["activity"] / table["activity"][0]} if pellet.reactant else {})
 
 
 def charts(pellet: Pellet, searched: bool) -> list[Chart]:
     over_time = partial(Chart, table="history", x="days", x_label="days on stream")
     lines = {f"loading_{each.name}": each.name for each in pellet.deposits}
     charts = [over_time(title="Mean loadings", lines=lines, y_label="mass over the fresh catalyst's")]
-    if pellet.reaction:
+    if pellet.reactant:
         charts.append(
             over_time(title="Activity at the start temperature", lines={"activity": ""}, y_label="relative activity")
         )

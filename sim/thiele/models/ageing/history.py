@@ -10,13 +10,13 @@ from thiele.arrays import Floats
 from thiele.chemistry.catalyst import Catalyst
 from thiele.errors import ConvergenceError, InputError
 from thiele.geometry.shape import Shape
+from thiele.models.ageing.inputs import Numerics
 from thiele.models.ageing.pellet import Deposition, Pellet
-from thiele.models.effectiveness.meshes import Meshes, Numerics
+from thiele.models.effectiveness import meshes as meshing
 from thiele.numerics.extrapolation import Estimate, extrapolate
 
 _CRUST = 0.1  # of the fresh penetration depth: the closing mouth's layer, which the mesh must resolve too
 _TIME_SHARE = 0.02  # of the tolerance, which is left for the error in time; each step is held to a tenth of it
-_MAX_UNKNOWNS = 60_000
 
 
 class Run(NamedTuple):
@@ -81,7 +81,7 @@ def _measure(run: Run) -> dict[str, float]:
     measures["start_temperature"], measures["end_temperature"] = (
         deposition.temperature(each) for each in (0 * loadings, loadings)
     )
-    if pellet.reaction:
+    if pellet.reactant:
         fresh, spent = (
             deposition.apparent_constant(each, pellet.operation.temperature) for each in (0 * loadings, loadings)
         )
@@ -93,11 +93,11 @@ def _measure(run: Run) -> dict[str, float]:
 
 
 def converged_run(
-    shape: Shape, pellet: Pellet, tolerance: float
+    shape: Shape, pellet: Pellet, settings: Numerics
 ) -> tuple[Run, dict[str, Estimate], list[dict[str, Any]], float]:
     """The finest run, the extrapolated measures, each mesh's life, and the worst relative error in life or loading."""
-    numerics = Numerics(max_unknowns=_MAX_UNKNOWNS)
-    meshes = Meshes(shape, Catalyst(diffusivity=1), numerics, np.array([_CRUST * pellet.penetration()]))
+    numerics, tolerance = meshing.Numerics(max_unknowns=settings.max_unknowns), settings.tolerance
+    meshes = meshing.Meshes(shape, Catalyst(diffusivity=1), numerics, np.array([_CRUST * pellet.penetration()]))
     level, history, fineness, sizes = max(0, meshes.first_level - 3), [], [], []
     while True:
         grid = meshes.at(level)

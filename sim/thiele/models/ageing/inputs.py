@@ -6,7 +6,7 @@ from typing import Annotated, Self
 from pydantic import Field, model_validator
 
 from thiele.errors import InputError
-from thiele.inputs.fields import Fraction, In, Length, NotNegative, Positive, Temperature, Tolerance
+from thiele.inputs.fields import Distance, Fraction, In, Length, NotNegative, Positive, Temperature, Tolerance
 from thiele.inputs.spec import Spec
 
 SpecificVolume = Annotated[float, In("m^3/kg")]
@@ -70,7 +70,7 @@ class Reactant(Spec):
     )
     activation_energy: Annotated[float, In("J/mol", "not negative")] = Field(0.0, description="the activation energy")
     diffusivity: Annotated[float, In("m^2/s")] = Field(description="its diffusivity in the free liquid")
-    molecule_diameter: Annotated[float, In("m", "not negative")] = Field(0.0, description="its size, which hinders it")
+    molecule_diameter: Distance = Field(0.0, description="its size, which hinders it")
 
 
 class Precursor(_Named, Reactant):
@@ -106,5 +106,6 @@ class Numerics(Spec):
     """How a run on stream is solved."""
 
     tolerance: Tolerance = Field(1e-3, description="the relative error wanted in the life and the loadings")
+    max_unknowns: int = Field(60_000, ge=100, description="where refinement stops")
     snapshots: int = Field(9, ge=2, le=200, description="the number of times in the VTK series")
     pore_diameters: tuple[Length, Length] | None = Field(None, description="a range in which to find the longest life")

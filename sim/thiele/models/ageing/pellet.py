@@ -21,7 +21,7 @@ class Pellet:
     """The laws that hold at each point. `openness` is the pore's diameter over the fresh one."""
 
     def __init__(
-        self, catalyst: AgeingCatalyst, deposits: Sequence[Precursor], reaction: Reactant | None, operation: Operation
+        self, catalyst: AgeingCatalyst, deposits: Sequence[Precursor], reactant: Reactant | None, operation: Operation
     ) -> None:
         if catalyst.pore_diameter is None or catalyst.density is None:
             raise InputError(
@@ -32,13 +32,13 @@ class Pellet:
             raise InputError(
                 "measurements on spent catalyst belong to the ageing model. Give its `correction`.", "catalyst"
             )
-        if operation.target_conversion and not (reaction and reaction.activation_energy):
+        if operation.target_conversion and not (reactant and reactant.activation_energy):
             raise InputError(
-                "missing. Temperature can hold a conversion only through it.", "reaction.activation_energy"
+                "missing. Temperature can hold a conversion only through it.", "reactant.activation_energy"
             )
-        self.catalyst, self.deposits, self.reaction, self.operation = catalyst, deposits, reaction, operation
+        self.catalyst, self.deposits, self.reactant, self.operation = catalyst, deposits, reactant, operation
         self.diameter, self.density = catalyst.pore_diameter, catalyst.density
-        self.molecules: list[Reactant] = [*deposits, *([reaction] if reaction else [])]
+        self.molecules: list[Reactant] = [*deposits, *([reactant] if reactant else [])]
         # A pore that no longer admits a molecule is plugged for it.
         self.plugged = (
             max(catalyst.plugged_diameter, *(each.molecule_diameter for each in self.molecules)) / self.diameter
@@ -122,11 +122,11 @@ class Deposition:
 
     def temperature(self, loadings: Floats) -> float:
         """That which holds the target conversion, by secants in 1/T; it stops a little above the reactor's limit."""
-        operation, reaction = self.pellet.operation, self.pellet.reaction
-        if not (operation.target_conversion and operation.space_velocity and operation.max_temperature and reaction):
+        operation, reactant = self.pellet.operation, self.pellet.reactant
+        if not (operation.target_conversion and operation.space_velocity and operation.max_temperature and reactant):
             return operation.temperature
         wanted = -np.log1p(-operation.target_conversion) * operation.space_velocity / (1 - operation.bed_porosity)
-        steepest, least = reaction.activation_energy / GAS_CONSTANT, 1 / (1.1 * operation.max_temperature)
+        steepest, least = reactant.activation_energy / GAS_CONSTANT, 1 / (1.1 * operation.max_temperature)
         coldness, slope = 1 / self._last_temperature, 0.7 * steepest
         excess = np.log(self.apparent_constant(loadings, 1 / coldness) / wanted)
         for _ in range(30):

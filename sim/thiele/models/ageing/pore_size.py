@@ -25,10 +25,10 @@ def longest_life(shape: Shape, pellet: Pellet, numerics: Numerics) -> tuple[Esti
 
     def life(diameter: float) -> float:
         trial = Pellet(
-            pellet.catalyst.replace(pore_diameter=diameter), pellet.deposits, pellet.reaction, pellet.operation
+            pellet.catalyst.replace(pore_diameter=diameter), pellet.deposits, pellet.reactant, pellet.operation
         )
         try:
-            lives[diameter] = converged_run(shape, trial, numerics.tolerance)[1]["life"].value
+            lives[diameter] = converged_run(shape, trial, numerics)[1]["life"].value
         except InputError as error:
             if error.key != "operation.target_conversion":
                 raise

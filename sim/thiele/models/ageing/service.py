@@ -8,10 +8,9 @@ from typing import Any
 import numpy as np
 
 from thiele import progress
-from thiele.errors import at_key
 from thiele.geometry.shape import Shape
-from thiele.geometry.shapes import SHAPES
-from thiele.inputs.arguments import choose, require, require_list
+from thiele.geometry.shapes import require_shape
+from thiele.inputs.arguments import require, require_list
 from thiele.models.ageing.fields import DAY, charts, dataset, history_table
 from thiele.models.ageing.history import converged_run
 from thiele.models.ageing.inputs import AgeingCatalyst, Numerics, Operation, Precursor, Reactant
@@ -21,7 +20,7 @@ from thiele.numerics.extrapolation import Estimate
 from thiele.output.datasets import TimeSeries
 from thiele.output.display import Display, View, plus_minus
 from thiele.output.result import Result, Table
-from thiele.output.summary import summarize
+from thiele.output.summary import summarize, unmet
 
 _ENDINGS = {
     "plugging": "the pores plug",
@@ -42,35 +41,35 @@ def service_life(
     catalyst: AgeingCatalyst,
     deposits: Sequence[Precursor],
     operation: Operation,
-    reaction: Reactant | None = None,
+    reactant: Reactant | None = None,
     **numerics: Any,
 ) -> Result:
     """Deposition in time in a pellet that sees the feed, until its pores plug or the reactor meets its limit.
 
-    `reaction` is the one that the catalyst is for. The keywords are those of a case file's [numerics]: `tolerance`
-    (1e-3), `snapshots` (9), and `pore_diameters`, a range in which to find the size that gives the longest life.
+    `reactant` is what the catalyst is there to convert. The keywords are those of a case file's [numerics]:
+    `tolerance` (1e-3), `max_unknowns`, `snapshots` (9), and `pore_diameters`, a range in which to find the size that
+    gives the longest life.
     """
-    with at_key("geometry"):
-        geometry = choose(geometry, "shape", SHAPES, Shape)
+    geometry = require_shape(geometry)
     catalyst, deposits = require(catalyst, AgeingCatalyst, "catalyst"), require_list(deposits, Precursor, "deposits")
     operation, settings = require(operation, Operation, "operation"), require(numerics, Numerics, "numerics")
-    reaction = None if reaction is None else require(reaction, Reactant, "reaction")
+    reactant = None if reactant is None else require(reactant, Reactant, "reactant")
     inputs = {
         "geometry": geometry,
         "catalyst": catalyst,
         "deposits": deposits,
         "operation": operation,
-        "reaction": reaction,
+        "reactant": reactant,
     }
     best: dict[str, Estimate] = {}
     trials: Table = {}
     said: list[str] = []
     with progress.showing_progress():
         if settings.pore_diameters:
-            diameter, trials, said = longest_life(geometry, Pellet(catalyst, deposits, reaction, operation), settings)
+            diameter, trials, said = longest_life(geometry, Pellet(catalyst, deposits, reactant, operation), settings)
             best, catalyst = {"best_pore_diameter": diameter}, catalyst.replace(pore_diameter=diameter.value)
-        pellet = Pellet(catalyst, deposits, reaction, operation)
-        run, limits, convergence, error = converged_run(geometry, pellet, settings.tolerance)
+        pellet = Pellet(catalyst, deposits, reactant, operation)
+        run, limits, convergence, error = converged_run(geometry, pellet, settings)
 
     loadings = {each.name: limits.pop(f"loading {each.name}") for each in deposits}
     life = limits["life"]
@@ -88,10 +87,7 @@ def service_life(
         "balances": {"mass": np.abs(gaps).max()},
         "convergence": convergence,
     }
-    if error > settings.tolerance:
-        said.append(
-            f"The tolerance was not met: the estimated relative error is {error:.1e} on the finest mesh that fits."
-        )
+    said += unmet(error / settings.tolerance, "Raise numerics.max_unknowns.")
 
     times = np.linspace(0, run.end, settings.snapshots)
     series = {f"fields_{number:03}.vtu": time for number, time in enumerate(times)}

@@ -6,15 +6,13 @@ import numpy as np
 
 from thiele.arrays import Floats
 from thiele.geometry.packings.distances import HALF_HEIGHT, HOLE, RADIUS
-from thiele.geometry.packings.particles import Particles
+from thiele.geometry.packings.particles import Particles, across_axes
 from thiele.geometry.packings.statistics import Statistics
 from thiele.models.bed.ladder import Level
 from thiele.models.bed.measures import cell_velocities, flows, particle_rates
 from thiele.numerics.cartesian import INNER
-from thiele.output.display import Chart, View
+from thiele.output.display import MOST_LINES, Chart, View
 from thiele.output.result import Table
-
-_MOST_LINES = 7
 
 
 def image(level: Level, velocity: float, dynamic: float) -> Any:
@@ -66,10 +64,9 @@ def surfaces(level: Level, particles: Particles) -> Any:
     latitude, place = np.linspace(0, np.pi, steps // 2 + 1), np.minimum(np.arange(steps // 2 + 1), 4)
     radial = np.where(half > 0, np.hstack([hole, radius, radius, hole, hole])[:, place], radius * np.sin(latitude))
     along = np.where(half > 0, half * np.array([-1, -1, 1, 1, -1])[place], -radius * np.cos(latitude))
-    first = np.cross(rows[:, 3:6], np.eye(3)[np.abs(rows[:, 3:6]).argmin(axis=1)])
-    first /= np.linalg.norm(first, axis=1, keepdims=True)
+    first, second = across_axes(rows[:, 3:6])
     angle = 2 * np.pi * np.arange(steps)[:, None] / steps
-    outward = np.cos(angle) * first[:, None] + np.sin(angle) * np.cross(rows[:, 3:6], first)[:, None]
+    outward = np.cos(angle) * first[:, None] + np.sin(angle) * second[:, None]
     points = (
         rows[:, None, None, :3]
         + radial[:, :, None, None] * outward[:, None]
@@ -89,8 +86,14 @@ def tables(level: Level, packed: Particles, statistics: Statistics, dynamic: flo
     solid = grid.solid[0][INNER].sum(axis=(0, 1), dtype=float) * grid.steps[:2].prod() / grid.container.area
     profiles = {"z": grid.centres(2), "pressure": dynamic * level.flow.plane_pressures(), "porosity": 1 - solid}
     if equations := level.equations:
-        relative, names = flows(equations, level.state), equations.chemistry.gas.names
-        profiles |= {f"flow_{names[k]}": relative[:, k] for k in equations.chemistry.network.reacting}
+        chemistry, relative = equations.chemistry, flows(equations, level.state)
+        names, reacting, fed = (
+            chemistry.gas.names,
+            chemistry.network.reacting,
+            chemistry.feed / chemistry.feed[chemistry.key],
+        )
+        profiles |= {f"conversion_{names[k]}": 1 - relative[:, k] / fed[k] for k in reacting if fed[k]}
+        profiles |= {f"molar_flow_{names[k]}": relative[:, k] * equations.key_inflow for k in reacting}
     return {
         "profiles": profiles,
         "radial_porosity": {"wall_distance": statistics.wall_distance, "porosity": statistics.local_porosity},
@@ -122,8 +125,6 @@ def charts(names: list[str]) -> list[Chart]:
         Chart(title="Porosity across the bed", lines={"porosity": ""}, y_label="porosity", **radial),
     ]
     if names:
-        lines = {f"flow_{name}": name for name in names[:_MOST_LINES]}
-        shown.insert(
-            0, Chart(title="Molar flows along the bed", lines=lines, y_label="over the key species' inflow", **axis)
-        )
+        lines = {f"molar_flow_{name}": name for name in names[:MOST_LINES]}
+        shown.insert(0, Chart(title="Molar flows along the bed", lines=lines, y_label="mol/s", **axis))
     return shown

@@ -4,16 +4,8 @@ from typing import Annotated
 
 from pydantic import Field
 
-from thiele.chemistry.conditions import Feed
 from thiele.inputs.fields import In, Length, Tolerance
 from thiele.inputs.spec import Spec
-
-
-class BedFeed(Feed):
-    """The gas that enters a bed. It keeps its temperature throughout."""
-
-    velocity: Annotated[float, In("m/s")] = Field(description="the superficial velocity, as in the empty container")
-    key_species: str | None = Field(None, description="the reactant that yields refer to; the scarcest if left out")
 
 
 class Fluid(Spec):

@@ -14,7 +14,7 @@ from thiele.analytic import ergun
 from thiele.arrays import Floats
 from thiele.errors import ConvergenceError, InputError
 from thiele.geometry.packings.bed import PackedBed
-from thiele.geometry.packings.statistics import smallest_feature
+from thiele.geometry.packings.statistics import sauter_diameter
 from thiele.models.bed.chemistry import Chemistry
 from thiele.models.bed.inputs import Numerics
 from thiele.models.bed.species import SpeciesEquations
@@ -55,7 +55,7 @@ class Ladder:
     ) -> None:
         self._bed, self._chemistry, self._numerics, self._velocity = bed, chemistry, numerics, velocity
         self.particles, self._container = bed._shrunk, bed._container
-        self._feature = smallest_feature(self.particles)
+        self._feature = sauter_diameter(self.particles)
         size = float(np.cbrt(6 / np.pi * self.particles.volumes.mean()))
         self.ends = (
             -(1.5 * size if bed.entrance is None else bed.entrance),

@@ -51,7 +51,7 @@ def particle_rates(equations: SpeciesEquations, state: Floats) -> tuple[Floats, 
     return np.bincount(owner, volumes * (equations.reaction_rates(state) @ use), count).astype(float), ideal
 
 
-def closure(level: Level, velocity: float) -> dict[str, float]:
+def closure(level: Level) -> dict[str, float]:
     """The share of each balance that is unaccounted for."""
     through = level.flow.mass[2, GHOSTS:-GHOSTS, GHOSTS:-GHOSTS, GHOSTS - 1 : -GHOSTS].sum(axis=(0, 1))
     shares = {"mass": abs(through[-1] / through[0] - 1)}
@@ -59,14 +59,8 @@ def closure(level: Level, velocity: float) -> dict[str, float]:
         chemistry, grid = equations.chemistry, equations.grid
         fed = chemistry.amounts(chemistry.inlet[None])[0]
         gain = flows(equations, level.state)[-1] * through[-1] / through[0] - fed / fed[chemistry.key]
-        inflow = velocity * grid.container.area * fed[chemistry.key] * (chemistry.density if chemistry.mixture else 1)
-        made = (
-            equations.solid
-            @ equations.reaction_rates(level.state)
-            @ chemistry.network.stoichiometry
-            * grid.steps.prod()
-            / inflow
-        )
+        extents = equations.solid @ equations.reaction_rates(level.state) * grid.steps.prod()
+        made = extents @ chemistry.network.stoichiometry / equations.key_inflow
         shares["species"] = np.abs(gain - made)[chemistry.order].max()
         if chemistry.mixture:
             present = [atoms for atoms in chemistry.gas.elements(range(len(fed))).values() if atoms @ fed]

@@ -6,23 +6,22 @@ from typing import Any
 import numpy as np
 
 from thiele import progress
-from thiele.analytic import eisfeld_schnitzlein, ergun
 from thiele.arrays import Floats
 from thiele.chemistry.catalyst import Catalyst
-from thiele.chemistry.kinetics import KINETICS, Kinetics
+from thiele.chemistry.conditions import Conditions, conditions_for
+from thiele.chemistry.kinetics import Kinetics, require_kinetics
 from thiele.errors import at_key
 from thiele.geometry.packings.bed import PackedBed
-from thiele.geometry.packings.distances import HALF_HEIGHT
-from thiele.inputs.arguments import choose, require
+from thiele.inputs.arguments import require
 from thiele.models.bed import fields
 from thiele.models.bed.chemistry import Chemistry, density_and_viscosity
-from thiele.models.bed.inputs import BedFeed, Fluid, Numerics
+from thiele.models.bed.inputs import Fluid, Numerics
 from thiele.models.bed.ladder import Ladder
 from thiele.models.bed.measures import closure, measure
-from thiele.models.bed.results import limits, packing_summary
-from thiele.output.display import Display, plus_minus
+from thiele.models.bed.results import convergence, correlations, extrapolated, headline, main_species, packing_summary
+from thiele.output.display import Display
 from thiele.output.result import Result
-from thiele.output.summary import summarize
+from thiele.output.summary import summarize, unmet
 
 _UNITS = {
     "pressure_drop": "Pa",
@@ -31,16 +30,17 @@ _UNITS = {
     "surface_area": "m²",
     "sauter_diameter": "m",
     "cell_size": "m",
+    "velocity": "m/s",
 }
 _STEADY_REYNOLDS = 300  # on the particle's diameter and the velocity in the pores
 
 
 def bed(
     geometry: PackedBed,
-    conditions: BedFeed,
-    fluid: Fluid | None = None,
     kinetics: Kinetics | None = None,
     catalyst: Catalyst | None = None,
+    conditions: Conditions | None = None,
+    fluid: Fluid | None = None,
     **numerics: Any,
 ) -> Result:
     """Steady, isothermal flow through a packed bed, with diffusion and reaction inside every particle.
@@ -48,91 +48,56 @@ def bed(
     Without kinetics, the flow alone is solved. The keywords are those of a case file's [numerics]: `tolerance`
     (relative in pressure drop, 0.01), `conversion_tolerance` (absolute, 0.005), `cell_size` and `max_cells`.
     """
-    geometry, feed = require(geometry, PackedBed, "geometry"), require(conditions, BedFeed, "conditions")
+    geometry, conditions = require(geometry, PackedBed, "geometry"), conditions_for("bed", conditions)
     fluid, settings = require(fluid or {}, Fluid, "fluid"), require(numerics, Numerics, "numerics")
-    inputs: dict[str, Any] = {"geometry": geometry, "conditions": feed, "fluid": fluid, "numerics": settings}
-    chemistry = None
+    inputs: dict[str, Any] = {"geometry": geometry}
     if kinetics is None:
-        density, viscosity = density_and_viscosity(fluid, feed, None)
+        chemistry, (density, viscosity) = None, density_and_viscosity(fluid, conditions)
     else:
-        with at_key("kinetics"):
-            inputs["kinetics"] = choose(kinetics, "type", KINETICS, Kinetics)
-        inputs["catalyst"] = require(catalyst or {}, Catalyst, "catalyst")
-        chemistry = Chemistry(inputs["kinetics"], inputs["catalyst"], feed, fluid)
+        inputs |= {"kinetics": require_kinetics(kinetics), "catalyst": require(catalyst or {}, Catalyst, "catalyst")}
+        chemistry = Chemistry(inputs["kinetics"], inputs["catalyst"], conditions, fluid)
         density, viscosity = chemistry.density, chemistry.viscosity
-    dynamic = density * feed.velocity**2
+    inputs |= {"conditions": conditions, "fluid": fluid, "numerics": settings}
+    velocity = conditions._velocity(geometry._container.area, density)
+    dynamic = density * velocity**2
     history: list[dict[str, Floats]] = []
     cells: list[int] = []
     with progress.showing_progress():
         with at_key("geometry"):
             packed = geometry.pack()
-        ladder = Ladder(geometry, chemistry, density, viscosity, feed.velocity, settings)
+        ladder = Ladder(geometry, chemistry, density, viscosity, velocity, settings)
         sizes = ladder.sizes()
         packing, statistics = packing_summary(geometry, packed, ladder.particles)
         for level in ladder.levels(sizes):
             history.append(measure(level))
             cells.append(int(np.prod(level.flow.grid.counts)))
             if len(history) > 1:
-                found, excess = limits(history, cells, chemistry, dynamic, settings)
+                found, excess = extrapolated(history, cells, chemistry, dynamic, settings)
                 if len(history) > 2 and excess <= 1 and not settings.cell_size:
                     break
 
-    headline = f"pressure drop {plus_minus(*found['pressure_drop'])} Pa"
-    shown, names = None, []
+    found |= packing | correlations(geometry, ladder.particles, statistics.porosity, velocity, density, viscosity)
+    said, names = [], []
+    findings = [f"Ergun's equation gives {found['ergun']:.3g} Pa for this porosity."]
     if chemistry:
-        key, names = chemistry.gas.names[chemistry.key], [chemistry.gas.names[k] for k in chemistry.network.reacting]
-        headline += f", conversion of {key} {plus_minus(*found['conversion'][key])}"
-        yields = found.get("yields", {})
-        # Water is seldom what a process is for.
-        shown = max(yields, key=lambda name: (name != "H2O", yields[name].value), default=key)
-        headline += f", yield of {shown} {plus_minus(*yields[shown])}" if yields else ""
-        found["key_species"] = key
-    sauter, porosity = packing["sauter_diameter"], statistics.porosity
-    flow = (sauter, porosity, feed.velocity, density, viscosity)
-    found |= packing | {
-        "reynolds": density * feed.velocity * sauter / (viscosity * porosity),
-        "ergun": ergun(*flow) * geometry.height,
-    }
-    if geometry.walls == "no-slip":
-        width = geometry.diameter or 2 / (1 / (geometry.width or 1) + 1 / (geometry.depth or 1))
-        shape = "cylinders" if packed._rows[:, HALF_HEIGHT].any() else "spheres"
-        found["eisfeld_schnitzlein"] = eisfeld_schnitzlein(*flow, width, shape) * geometry.height
+        said = chemistry.network.caveats(chemistry.temperature, chemistry.temperature, chemistry.pressure)
+        findings[:0], names = chemistry.network.loaded, [chemistry.gas.names[k] for k in chemistry.network.reacting]
+    if not settings.cell_size:
+        said += unmet(excess, "Raise numerics.max_cells.")
+    if found["reynolds"] > _STEADY_REYNOLDS:
+        said.append(f"At a Reynolds number of {found['reynolds']:.0f} the real flow is probably unsteady.")
     found |= {
         "cell_size": level.flow.grid.steps.max(),
         "tolerance_met": excess <= 1,
-        "findings": [
-            *(chemistry.network.loaded if chemistry else ()),
-            f"Ergun's equation gives {found['ergun']:.3g} Pa for this porosity.",
-        ],
-        "balances": closure(level, feed.velocity),
-        "convergence": [
-            {"cells": count, "pressure_drop": dynamic * each["pressure_drop"][0]}
-            | ({"conversion": 1 - each["outflow"][chemistry.key]} if chemistry else {})
-            for count, each in zip(cells, history, strict=True)
-        ],
+        "findings": findings,
+        "balances": closure(level),
+        "convergence": convergence(history, cells, chemistry, dynamic),
     }
-    said = (
-        chemistry.network.caveats(chemistry.temperature, chemistry.temperature, chemistry.pressure) if chemistry else []
-    )
-    if excess > 1 and not settings.cell_size:
-        said.append(
-            f"The errors are {excess:.2g} times their tolerance at {cells[-1]} cells. Raise numerics.max_cells."
-        )
-    if found["reynolds"] > _STEADY_REYNOLDS:
-        said.append(f"At a Reynolds number of {found['reynolds']:.0f} the real flow is probably unsteady.")
-    display = Display(
-        headline=headline + f", porosity {porosity:.4f}",
-        units=_UNITS,
-        views=fields.views(shown),
-        charts=fields.charts(names),
-    )
+    views, charts = fields.views(main_species(found)), fields.charts(names)
+    display = Display(headline=headline(found), units=_UNITS, views=views, charts=charts)
     datasets = {
-        "fields.vti": partial(fields.image, level, feed.velocity, dynamic),
+        "fields.vti": partial(fields.image, level, velocity, dynamic),
         "particles.vtp": partial(fields.surfaces, level, ladder.particles),
     }
-    return Result(
-        summarize("bed", inputs, found, said),
-        display,
-        datasets,
-        partial(fields.tables, level, packed, statistics, dynamic),
-    )
+    tables = partial(fields.tables, level, packed, statistics, dynamic)
+    return Result(summarize("bed", inputs, found, said), display, datasets, tables)

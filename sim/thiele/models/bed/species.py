@@ -29,6 +29,7 @@ class SpeciesEquations:
     def __init__(self, chemistry: Chemistry, flow: Flow, velocity: float) -> None:
         self.chemistry, self.flow, self._velocity = chemistry, flow, velocity
         self.grid = grid = flow.grid
+        self.key_inflow = velocity * grid.container.area * chemistry.key_concentration  # mol/s
         self.shape = (len(chemistry.inlet), *grid.shape)
         self._strides = (grid.shape[1] * grid.shape[2], grid.shape[2], 1)
         self._openness = np.zeros((3, *grid.shape), np.float32)

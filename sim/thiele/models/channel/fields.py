@@ -11,20 +11,22 @@ from thiele.models.channel.equations import ChannelEquations, Snapshot
 from thiele.models.channel.measures import along_wall, bulk_temperatures, carried_flows, pressures
 from thiele.models.channel.problem import Problem
 from thiele.output.datasets import unstructured
-from thiele.output.display import Chart, View
+from thiele.output.display import MOST_LINES, Chart, View
 from thiele.output.result import Table
 
-_MOST_LINES = 7
+
+def _of_gas(problem: Problem, fields: Floats) -> dict[str, Floats]:
+    kinds = {"concentration": problem.concentrations(fields), "mass_fraction": problem.mass_fractions(fields)}
+    return {"temperature": fields[:, -1]} | {
+        f"{kind}_{name}": values[:, k] for kind, values in kinds.items() for k, name in enumerate(problem.gas.names)
+    }
 
 
 def dataset(equations: ChannelEquations, now: Snapshot) -> Any:
     """The plane through the axis, with the values at the nodes; the axis and both ends take their nearest's."""
     grid, problem = equations.grid, equations.problem
-    values = now.state.fields
-    named = dict(zip((f"Y_{name}" for name in problem.gas.names), problem.mass_fractions(values).T, strict=True))
-    named = {
-        name: column.reshape(grid.nodes.shape) for name, column in (named | {"temperature": values[:, -1]}).items()
-    }
+    columns = _of_gas(problem, now.state.fields)
+    named = {name: column.reshape(grid.nodes.shape) for name, column in columns.items()}
     beyond = ((0, 0), (0, len(grid.across) - grid.wall))
     named["pressure"] = np.pad(pressures(equations, now), beyond, "edge")
     fluid = now.transport.fluid
@@ -55,10 +57,11 @@ def tables(equations: ChannelEquations, now: Snapshot) -> dict[str, Table]:
     names, flows = problem.gas.names, carried_flows(equations, now)
     profiles = {"x": grid.x_faces, "temperature": bulk_temperatures(equations, now)}
     profiles |= {f"conversion_{names[k]}": 1 - flows[:, k] / flows[0, k] for k in problem.reported}
-    profiles |= {f"flow_{name}": column for name, column in zip(names, flows.T, strict=True)}
+    profiles |= {f"molar_flow_{name}": flows[:, k] / problem.masses[k] for k, name in enumerate(names)}
     at_wall = now.state.fields[grid.nodes[grid.catalytic, grid.wall]]
-    wall = {"x": grid.x[grid.catalytic], "temperature": at_wall[:, -1]}
-    wall |= {f"Y_{name}": column for name, column in zip(names, problem.mass_fractions(at_wall).T, strict=True)}
+    wall = {
+        "x": grid.x[grid.catalytic],
+    } | _of_gas(problem, at_wall)
     wall |= {f"rate_{n}": column for n, column in enumerate(along_wall(equations, now.sites.rates).T)}
     if surface := problem.network.surface:
         coverages = along_wall(equations, now.state.coverages).T
@@ -86,16 +89,16 @@ def paths(problem: Problem, rates: Floats) -> Table:
 
 
 def views(problem: Problem, converted: list[str]) -> list[View]:
-    shown = [View(field=f"Y_{name}", label=f"mass fraction of {name}") for name in converted[:3]]
+    shown = [View(field=f"concentration_{name}", label=f"concentration of {name}, mol/m³") for name in converted[:3]]
     return [*shown, View(field="temperature", label="temperature, K"), View(field="speed", label="speed, m/s")]
 
 
 def charts(problem: Problem, converted: list[str], coverages: dict[str, float], path_position: float) -> list[Chart]:
     axis = {"x": "x", "x_label": "distance from the inlet, m"}
-    lines = {f"conversion_{name}": name for name in converted[:_MOST_LINES]}
+    lines = {f"conversion_{name}": name for name in converted[:MOST_LINES]}
     shown = [Chart(title="Conversion along the channel", table="profiles", lines=lines, y_label="conversion", **axis)]
     if coverages:
-        commonest = sorted(coverages, key=lambda name: -coverages[name])[:_MOST_LINES]
+        commonest = sorted(coverages, key=lambda name: -coverages[name])[:MOST_LINES]
         lines = {f"coverage_{name}": name for name in commonest}
         shown.append(
             Chart(title="Coverages along the wall", table="wall", lines=lines, y_label="coverage", log_y=True, **axis)

@@ -12,6 +12,7 @@ from scipy import sparse
 
 from thiele.arrays import Floats, Sparse
 from thiele.models.channel.grid import Grid
+from thiele.numerics.interpolation import interpolate
 
 _REACH_X, _REACH_Y = (3, 2), 2  # corners upstream, downstream and sideways that one corner's equation sees
 
@@ -22,14 +23,6 @@ class Fluid(NamedTuple):
     density: Floats
     viscosity: Floats
     inlet_density: float
-
-
-def _to_faces(values: Floats, centres: Floats, faces: Floats, axis: int) -> Floats:
-    """Linear interpolation, and extrapolation at the ends."""
-    upper = np.clip(np.searchsorted(centres, faces), 1, len(centres) - 1)
-    share = (faces - centres[upper - 1]) / (centres[upper] - centres[upper - 1])
-    share = share[:, None] if axis == -2 else share
-    return (1 - share) * np.take(values, upper - 1, axis) + share * np.take(values, upper, axis)
 
 
 def _padded(values: Floats, axis: int, before: int, after: int) -> Floats:
@@ -49,9 +42,9 @@ class Flow:
         grid = self.grid
         flux_x = np.diff(stream, axis=-1) / grid.areas
         flux_y = _padded(-np.diff(stream[..., 1:], axis=-2) / np.outer(grid.widths, grid.perimeters[1:]), -1, 1, 0)
-        density_x = _to_faces(fluid.density[:, :-1], grid.x, grid.x_faces, -2)
+        density_x = interpolate(fluid.density[:, :-1], grid.x, grid.x_faces, -2)
         density_x[0] = fluid.inlet_density
-        return flux_x / density_x, flux_y / _to_faces(fluid.density, self._nodes, grid.y_faces, -1), flux_x, flux_y
+        return flux_x / density_x, flux_y / interpolate(fluid.density, self._nodes, grid.y_faces, -1), flux_x, flux_y
 
     def forces(self, stream: Floats, fluid: Fluid) -> tuple[Floats, Floats]:
         """The pressure gradient: along x at the faces after the inlet, and along y at the inner faces."""
@@ -63,8 +56,8 @@ class Flow:
         v_x = _padded(np.diff(_padded(v, -2, 1, 0), axis=-2) / x_gaps[:-1], -2, 0, 1)
         hoop = grid.radial * (v[..., 1:] + v[..., :-1]) / (2 * grid.y)
         dilation = (u_x + v_y + hoop) / 3
-        on_x = np.maximum(_to_faces(fluid.viscosity, grid.x, grid.x_faces, -2), fluid.viscosity.min() / 2)
-        shear = _to_faces(on_x, self._nodes, grid.y_faces, -1) * (u_y + v_x)
+        on_x = np.maximum(interpolate(fluid.viscosity, grid.x, grid.x_faces, -2), fluid.viscosity.min() / 2)
+        shear = interpolate(on_x, self._nodes, grid.y_faces, -1) * (u_y + v_x)
 
         normal_x = np.diff(2 * viscosity * (u_x - dilation), axis=-2) / x_gaps[1:-1]
         along = _padded(normal_x, -2, 0, 1) + (np.diff(grid.perimeters * shear, axis=-1) / grid.areas)[..., 1:, :]
@@ -72,16 +65,16 @@ class Flow:
         if self._second_order:
             bend = np.diff(u_x, axis=-2) / x_gaps[1:-1]
             upwind = u_x + np.concatenate([bend[..., :1, :], bend], axis=-2) * widths / 2
-        sideways = _to_faces((flux_y[..., 1:] + flux_y[..., :-1]) / 2, grid.x, grid.x_faces[1:], -2)
+        sideways = interpolate((flux_y[..., 1:] + flux_y[..., :-1]) / 2, grid.x, grid.x_faces[1:], -2)
         along = along - flux_x[..., 1:, :] * upwind - sideways * (u_y[..., 1:, 1:] + u_y[..., 1:, :-1]) / 2
 
         across = np.diff(2 * viscosity * (v_y - dilation), axis=-1) / y_gaps[1:-1]
         across = across + np.diff(shear[..., 1:-1], axis=-2) / widths
         inner = grid.y_faces[1:-1]
-        stretch = _to_faces(v_y, grid.y, inner, -1)
+        stretch = interpolate(v_y, grid.y, inner, -1)
         if grid.radial:
-            across = across + 2 * _to_faces(viscosity, grid.y, inner, -1) * (stretch - v[..., 1:-1] / inner) / inner
-        forward = _to_faces((flux_x[..., 1:, :] + flux_x[..., :-1, :]) / 2, grid.y, inner, -1)
+            across = across + 2 * interpolate(viscosity, grid.y, inner, -1) * (stretch - v[..., 1:-1] / inner) / inner
+        forward = interpolate((flux_x[..., 1:, :] + flux_x[..., :-1, :]) / 2, grid.y, inner, -1)
         drift = (v_x[..., 1:, 1:-1] + v_x[..., :-1, 1:-1]) / 2 if self._second_order else v_x[..., :-1, 1:-1]
         return along, across - forward * drift - flux_y[..., 1:-1] * stretch
 

@@ -71,7 +71,7 @@ class Grid:
         shares = np.diff(self.coat_faces) / problem.thickness if len(depths) else np.ones(1)
         self.sites = self.nodes[self.catalytic, -len(shares) :]
         self.site_areas = np.outer(self.wall_areas[self.catalytic], shares).ravel()
-        self._link(np.append(gaps, np.diff(np.append(0, depths))), problem.inflow.inlet == "fixed", second_order)
+        self._link(np.append(gaps, np.diff(np.append(0, depths))), problem.conditions.inlet == "fixed", second_order)
 
     def _link(self, gaps: Floats, fixed_inlet: bool, second_order: bool) -> None:
         """First the links along the channel, [face, row of gas], and then those across it, [column, face]."""

@@ -4,34 +4,9 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
-from thiele.chemistry import ATMOSPHERE
-from thiele.chemistry.conditions import Composition
-from thiele.chemistry.exhaust import Exhaust
 from thiele.errors import InputError
-from thiele.inputs.fields import AnyCase, In, Length, NotNegative, Positive, Pressure, Temperature, Tolerance
+from thiele.inputs.fields import AnyCase, Distance, In, Length, NotNegative, Positive, Temperature, Tolerance
 from thiele.inputs.spec import Spec
-
-Position = Annotated[float, In("m", "not negative")]
-
-
-class Inflow(Spec):
-    """The gas that enters a channel."""
-
-    temperature: Temperature = Field(description="the inlet temperature")
-    pressure: Pressure = Field(ATMOSPHERE, description="the pressure")
-    velocity: Annotated[float, In("m/s")] = Field(description="the mean velocity in the open channel, at the inlet")
-    composition: Composition | None = Field(None, description="mole fractions or ratios; one may be 'balance'")
-    exhaust: Exhaust | None = Field(None, description="in its place, a fuel and an equivalence_ratio")
-    inlet: Annotated[Literal["flux", "fixed"], AnyCase] = Field(
-        "flux", description="whether the inlet lets in just the feed's flux, or holds the feed's values"
-    )
-    profile: Annotated[Literal["uniform", "developed"], AnyCase] = Field("uniform", description="of the inlet velocity")
-
-    @model_validator(mode="after")
-    def _is_one_gas(self) -> Self:
-        if (self.composition is None) == (self.exhaust is None):
-            raise InputError("give either a composition or an exhaust.", "composition")
-        return self
 
 
 class Wall(Spec):
@@ -63,7 +38,7 @@ class Numerics(Spec):
 
     tolerance: Tolerance = Field(5e-3, description="the absolute error wanted in the conversions")
     convection: Annotated[Literal["second-order", "upwind"], AnyCase] = Field("second-order", description="the scheme")
-    path_position: Position | None = Field(
+    path_position: Distance | None = Field(
         None, description="where to draw the reaction paths; a quarter along the catalyst if left out"
     )
     max_unknowns: int | None = Field(None, ge=100, description="where refinement stops; about 2 GB if left out")

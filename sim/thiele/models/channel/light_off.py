@@ -5,13 +5,14 @@ from typing import Any
 
 import numpy as np
 
-from thiele import progress
+from thiele import limits, progress
 from thiele.chemistry.catalyst import Catalyst
+from thiele.chemistry.conditions import Conditions
 from thiele.chemistry.kinetics import Kinetics
-from thiele.errors import ConvergenceError, InputError, at_key
+from thiele.errors import ConvergenceError, at_key
 from thiele.geometry.ducts import Duct
-from thiele.inputs.fields import quantity
-from thiele.models.channel.inputs import Inflow, Wall
+from thiele.inputs.fields import quantities
+from thiele.models.channel.inputs import Wall
 from thiele.models.channel.measures import measure
 from thiele.models.channel.model import checked
 from thiele.models.channel.problem import Problem
@@ -22,16 +23,15 @@ from thiele.output.display import Chart, Display
 from thiele.output.result import Result
 from thiele.output.summary import summarize
 
-_MAX_POINTS = 500
 _MAX_LEVELS = 5  # beside a jump, the error doesn't fall with the mesh
 
 
 def light_off(
     geometry: Duct,
     kinetics: Kinetics,
-    conditions: Inflow,
-    wall: Wall | None = None,
     catalyst: Catalyst | None = None,
+    conditions: Conditions | None = None,
+    wall: Wall | None = None,
     *,
     temperatures: Sequence[float | str],
     **numerics: Any,
@@ -40,18 +40,16 @@ def light_off(
 
     The feed's mass flow stays what `conditions` gives. A wall with no temperature of its own follows the inlet's.
     """
-    inputs = checked(geometry, kinetics, conditions, wall, catalyst, numerics)
-    duct, kinetics, inflow, wall, catalyst, settings = inputs.values()
+    inputs = checked(geometry, kinetics, catalyst, conditions, wall, numerics)
+    duct, kinetics, catalyst, conditions, wall, settings = inputs.values()
     with at_key("temperatures"):
-        if (
-            isinstance(temperatures, str)
-            or not hasattr(temperatures, "__len__")
-            or not 2 <= len(temperatures) <= _MAX_POINTS
-        ):
-            raise InputError(f"give a list of 2 to {_MAX_POINTS} temperatures.")
-        rising = sorted(quantity(each, "K") for each in temperatures)
-    flows = [inflow.replace(temperature=each, velocity=inflow.velocity * each / inflow.temperature) for each in rising]
-    problems = [Problem(duct, kinetics, each, wall, catalyst) for each in flows]
+        rising = sorted(quantities(temperatures, "K", 2, limits.LIGHT_OFF_POINTS))
+    given = Problem(duct, kinetics, catalyst, conditions, wall)
+    flows = [
+        given.conditions.replace(temperature=each, velocity=given.velocity * each / given.temperature, flow_rate=None)
+        for each in rising
+    ]
+    problems = [Problem(duct, kinetics, catalyst, each, wall) for each in flows]
     visits = [*problems, *problems[-2::-1]]
     histories: list[list[Any]] = [[] for _ in visits]
     known: list[Solution] = []
@@ -59,15 +57,13 @@ def light_off(
         for level in range(_MAX_LEVELS):
             coarser, known = known, []
             for number, problem in enumerate(visits):
-                progress.report(f"{problem.inflow.temperature:.0f} K on mesh {level + 1}")
+                progress.report(f"{problem.temperature:.0f} K on mesh {level + 1}")
                 equations = equations_at(problem, settings, level)
                 try:
                     start = coarser[number] if coarser else known[-1] if known else None
                     known.append(steady(equations, start, follow=not coarser))
                 except ConvergenceError as stall:
-                    raise ConvergenceError(
-                        f"{stall}, at {problem.inflow.temperature:g} K. Try other temperatures."
-                    ) from None
+                    raise ConvergenceError(f"{stall}, at {problem.temperature:g} K. Try other temperatures.") from None
                 histories[number].append(
                     measure(equations, equations.snapshot(known[-1].vector), duct.length)["conversion"]
                 )
@@ -78,22 +74,22 @@ def light_off(
                     break
 
     names = [problems[0].gas.names[k] for k in problems[0].reported]
-    up, down = (
-        np.array(points[: len(rising)]),
-        np.array(points[len(rising) - 1 :][::-1]),
-    )  # [T, species, (value, error)]
-    found: dict[str, Any] = {"temperature": rising}
+    # [temperature, species, (value, error)]
+    up, down = np.array(points[: len(rising)]), np.array(points[len(rising) - 1 :][::-1])
+    found: dict[str, Any] = {"temperatures": rising}
     table = {"temperature": np.array(rising)}
     for way, values in (("up", up), ("down", down)):
         found[f"conversion_{way}"] = dict(zip(names, values[:, :, 0].T, strict=True))
         found[f"conversion_{way}_error"] = dict(zip(names, values[:, :, 1].T, strict=True))
-        table |= {f"{name}_{way}": column for name, column in found[f"conversion_{way}"].items()}
+        table |= {f"conversion_{way}_{name}": column for name, column in found[f"conversion_{way}"].items()}
     gaps = np.abs(up - down)[:, :, 0] - (up + down)[:, :, 1]
     apart = [each for each, gap in zip(rising, gaps, strict=True) if (gap > settings.tolerance).any()]
     found |= {"hysteresis": apart, "tolerance_met": error <= settings.tolerance, "findings": problems[0].network.loaded}
     shown = leading(problems[0], {name: Estimate(up[:, k, 0].max(), 0) for k, name in enumerate(names)})[:3]
     lines = {
-        f"{name}_{way}": f"{name}, {words}" for name in shown for way, words in (("up", "heating"), ("down", "cooling"))
+        f"conversion_{way}_{name}": f"{name}, {words}"
+        for name in shown
+        for way, words in (("up", "heating"), ("down", "cooling"))
     }
     axes = {"x": "temperature", "x_label": "inlet temperature, K", "y_label": "conversion"}
     chart = Chart(title="Conversion against temperature", table="light_off", lines=lines, markers=True, **axes)

@@ -7,6 +7,7 @@ from thiele.geometry.ducts import Monolith
 from thiele.models.channel.cross_section import duct_numbers
 from thiele.models.channel.equations import ChannelEquations, Snapshot
 from thiele.models.channel.sources import reaction_heats
+from thiele.numerics.interpolation import interpolate
 
 
 def carried_flows(equations: ChannelEquations, now: Snapshot) -> Floats:
@@ -35,19 +36,12 @@ def pressures(equations: ChannelEquations, now: Snapshot) -> Floats:
     return (np.cumsum(drops[::-1])[::-1] - drops / 2 + flux[-1] * speed[-1] - flux * speed)[:, None]
 
 
-def along_wall(equations: ChannelEquations, of_sites: Floats, mean: bool = True) -> Floats:
-    """[catalytic column, :]: the mean through the washcoat, or the value nearest to the gas."""
+def along_wall(equations: ChannelEquations, of_sites: Floats) -> Floats:
+    """[catalytic column, :]: the mean through the washcoat."""
     grid = equations.grid
     values = of_sites.reshape(*grid.sites.shape, of_sites.shape[1])
     weights = grid.site_areas[: grid.sites.shape[1]]
-    return np.tensordot(values, weights / weights.sum(), (1, 0)) if mean else values[:, 0]
-
-
-def _at(position: float, places: Floats, values: Floats) -> Floats:
-    """Linear interpolation, and extrapolation over the last half cell."""
-    upper = int(np.clip(np.searchsorted(places, position), 1, len(places) - 1))
-    share = (position - places[upper - 1]) / (places[upper] - places[upper - 1])
-    return (1 - share) * values[upper - 1] + share * values[upper]
+    return np.tensordot(values, weights / weights.sum(), (1, 0))
 
 
 def measure(equations: ChannelEquations, now: Snapshot, path_position: float) -> dict[str, Floats]:
@@ -57,13 +51,13 @@ def measure(equations: ChannelEquations, now: Snapshot, path_position: float) ->
     return {
         "conversion": 1 - flows[-1, problem.reported] / flows[0, problem.reported],
         "outlet_composition": moles / moles.sum(),
-        "outlet_coverage": _at(problem.duct.length, places, along_wall(equations, now.state.coverages)),
+        "outlet_coverage": interpolate(along_wall(equations, now.state.coverages), places, problem.duct.length),
         "outlet_temperature": bulk_temperatures(equations, now)[-1:],
         "max_temperature": np.array([max(now.state.fields[:, -1].max(), problem.inlet[-1])]),
         # On the axis, because a uniform inlet's pressure is singular at the wall.
-        "pressure_drop": _at(0.0, grid.x, pressures(equations, now)[:, :1]),
+        "pressure_drop": interpolate(pressures(equations, now)[:, :1], grid.x, 0.0),
         "wall_heat": np.array([_heat_to_wall(equations, now).sum()]),
-        "rates": _at(path_position, places, along_wall(equations, now.sites.rates)),
+        "rates": interpolate(along_wall(equations, now.sites.rates), places, path_position),
     }
 
 

@@ -7,13 +7,14 @@ import numpy as np
 
 from thiele import progress
 from thiele.chemistry.catalyst import Catalyst
-from thiele.chemistry.kinetics import KINETICS, Kinetics
-from thiele.errors import InputError, at_key
+from thiele.chemistry.conditions import Conditions, conditions_for
+from thiele.chemistry.kinetics import Kinetics, require_kinetics
+from thiele.errors import InputError
 from thiele.geometry.ducts import DUCTS, Duct, Monolith
-from thiele.inputs.arguments import choose, require
+from thiele.inputs.arguments import require, require_one_of
 from thiele.models.channel import fields
 from thiele.models.channel.cross_section import duct_numbers
-from thiele.models.channel.inputs import Inflow, Numerics, Wall
+from thiele.models.channel.inputs import Numerics, Wall
 from thiele.models.channel.measures import closure, measure
 from thiele.models.channel.problem import Problem
 from thiele.models.channel.results import caveats, estimated, leading, reynolds_number, worst_error
@@ -28,6 +29,7 @@ _UNITS = {
     "outlet_temperature": "K",
     "max_temperature": "K",
     "wall_heat": "W",
+    "velocity": "m/s",
     "mass_flow": "kg/s",
     "hydraulic_diameter": "m",
     "path_position": "m",
@@ -35,18 +37,14 @@ _UNITS = {
 }
 
 
-def checked(geometry: Any, kinetics: Any, conditions: Any, wall: Any, catalyst: Any, numerics: Any) -> dict[str, Any]:
+def checked(geometry: Any, kinetics: Any, catalyst: Any, conditions: Any, wall: Any, numerics: Any) -> dict[str, Any]:
     """The arguments as objects, in `Problem`'s order, with the numerics last."""
-    with at_key("geometry"):
-        geometry = choose(geometry, "shape", DUCTS, Duct)
-    with at_key("kinetics"):
-        kinetics = choose(kinetics, "type", KINETICS, Kinetics)
     return {
-        "geometry": geometry,
-        "kinetics": kinetics,
-        "conditions": require(conditions, Inflow, "conditions"),
-        "wall": require(wall or {}, Wall, "wall"),
+        "geometry": require_one_of(geometry, "shape", DUCTS, Duct, "geometry"),
+        "kinetics": require_kinetics(kinetics),
         "catalyst": None if catalyst is None else require(catalyst, Catalyst, "catalyst"),
+        "conditions": conditions_for("channel", conditions),
+        "wall": require(wall or {}, Wall, "wall"),
         "numerics": require(numerics, Numerics, "numerics"),
     }
 
@@ -59,9 +57,9 @@ def _shares(names: Any, estimates: list[Estimate]) -> dict[str, Estimate]:
 def channel(
     geometry: Duct,
     kinetics: Kinetics,
-    conditions: Inflow,
-    wall: Wall | None = None,
     catalyst: Catalyst | None = None,
+    conditions: Conditions | None = None,
+    wall: Wall | None = None,
     **numerics: Any,
 ) -> Result:
     """Steady laminar reacting flow in a catalytic channel. `catalyst` is the washcoat's, if there is one.
@@ -69,7 +67,7 @@ def channel(
     The keywords are those of a case file's [numerics]: `tolerance` (absolute in conversion, 0.005), `convection`
     ("second-order" or "upwind"), `path_position` and `max_unknowns`.
     """
-    inputs = checked(geometry, kinetics, conditions, wall, catalyst, numerics)
+    inputs = checked(geometry, kinetics, catalyst, conditions, wall, numerics)
     *given, settings = inputs.values()
     problem, duct = Problem(*given), inputs["geometry"]
     position = settings.path_position
@@ -105,6 +103,7 @@ def channel(
     found |= {"outlet_coverage": coverage} if surface else {}
     found |= {key: limit(key)[0] for key in ("pressure_drop", "outlet_temperature", "max_temperature", "wall_heat")}
     found |= {
+        "velocity": problem.velocity,
         "mass_flow": equations.inflow,
         "reynolds": reynolds_number(problem),
         "hydraulic_diameter": duct.hydraulic_diameter,
@@ -121,12 +120,16 @@ def channel(
     converted = leading(problem, conversion)
     found["convergence"] = [
         {"unknowns": size}
-        | {name: x for name, x in zip(conversion, m["conversion"], strict=True) if name in converted[:4]}
+        | {
+            f"conversion_{name}": x
+            for name, x in zip(conversion, m["conversion"], strict=True)
+            if name in converted[:4]
+        }
         for size, m in zip(sizes, history, strict=True)
     ]
     at_sites = now.state.fields[equations.grid.sites, -1]
     said = caveats(problem, settings, error, [at_sites.min(), at_sites.max()])
-    if found["pressure_drop"].value > 0.05 * problem.inflow.pressure:
+    if found["pressure_drop"].value > 0.05 * problem.pressure:
         said.append("The pressure drop is over 5% of the pressure, which the gas's density doesn't follow.")
     listing = ", ".join(f"{name} {plus_minus(*conversion[name])}" for name in converted[:4]) or "none"
     display = Display(

@@ -9,12 +9,14 @@ from scipy.interpolate import CubicSpline
 from thiele.arrays import Floats
 from thiele.chemistry import GAS_CONSTANT
 from thiele.chemistry.catalyst import Catalyst
+from thiele.chemistry.conditions import Conditions
+from thiele.chemistry.feed import Feed
 from thiele.chemistry.kinetics import Kinetics, PowerLaw
 from thiele.chemistry.pores import Pores
 from thiele.errors import InputError, at_key
-from thiele.geometry.ducts import Duct, Monolith
+from thiele.geometry.ducts import Duct, Monolith, Plates
 from thiele.geometry.shapes.honeycomb import HoneycombCell
-from thiele.models.channel.inputs import Inflow, Wall
+from thiele.models.channel.inputs import Wall
 from thiele.models.effectiveness.curve import effectiveness_curve
 
 _LEAST_SCALE = 1e-4  # mass fraction
@@ -26,37 +28,35 @@ Curve = Callable[[Floats], tuple[Floats, Floats]]  # φ² -> η, and d ln η / d
 class Problem:
     """The fields are the mass fractions of all species but the commonest, and then the temperature."""
 
-    def __init__(self, duct: Duct, kinetics: Kinetics, inflow: Inflow, wall: Wall, catalyst: Catalyst | None) -> None:
-        self.duct, self.inflow, self.wall, self.catalyst = duct, inflow, wall, catalyst
-        with at_key("kinetics"):
-            kinetics._knows("N2")  # so that a mechanism's faults are reported under its own key
-        with at_key("conditions.exhaust"):
-            feed = (
-                inflow.exhaust._composition(inflow.pressure, kinetics._knows) if inflow.exhaust else inflow.composition
-            )
-        assert feed is not None
-        with at_key("kinetics"):
-            self.network = network = kinetics._network(list(feed))
-            self.gas = gas = network.gas
-            if isinstance(kinetics, PowerLaw) and not feed.get(kinetics.reactant):
-                raise InputError(
-                    f"{kinetics.reactant!r} is not in the feed. Name one of {', '.join(feed)}.", "reactant"
-                )
+    def __init__(
+        self, duct: Duct, kinetics: Kinetics, catalyst: Catalyst | None, conditions: Conditions, wall: Wall
+    ) -> None:
+        self.duct, self.conditions, self.wall, self.catalyst = duct, conditions, wall, catalyst
+        if not (conditions.composition or conditions.exhaust):
+            raise InputError("missing. Give it or an exhaust, and the temperature.", "conditions.composition")
+        if conditions.flow_rate and isinstance(duct, Plates):
+            raise InputError("plates are infinitely wide. Give the velocity.", "conditions.flow_rate")
+        feed = Feed(kinetics, conditions)
+        self.network, self.temperature, self.pressure = feed.network, feed.temperature, feed.pressure
+        self.gas = gas = feed.network.gas
+        if isinstance(kinetics, PowerLaw) and not feed.concentrations[0]:
+            problem = f"{kinetics.reactant!r} is not in the feed. Name one of {', '.join(feed.named)}."
+            raise InputError(problem, "kinetics.reactant")
         with at_key("conditions"):
             self.thermo, self.masses = gas.thermo, gas.molar_masses
-        self.mole_fractions = np.array([feed.get(name, 0.0) for name in gas.names])
-        molar_mass = self.mole_fractions @ self.masses
-        self.density = inflow.pressure * molar_mass / (GAS_CONSTANT * inflow.temperature)
-        self.feed = self.mole_fractions * self.masses / molar_mass
+        network, self.density = feed.network, float(feed.concentrations @ self.masses)
+        self.velocity = conditions._velocity(duct._open_area, self.density)
+        self.mole_fractions = feed.concentrations / feed.concentrations.sum()
+        self.feed = feed.concentrations * self.masses / self.density
         self.carrier = int(self.feed.argmax())
         self.solved = np.delete(np.arange(len(gas.names)), self.carrier)
-        self.inlet = np.append(self.feed[self.solved], inflow.temperature)
-        self.outside = wall.temperature or inflow.temperature
+        self.inlet = np.append(self.feed[self.solved], self.temperature)
+        self.outside = wall.temperature or self.temperature
         reacts = (np.abs(network.stoichiometry).max(axis=0) > 0) | (network.in_gas is not None)
         largest = max(self.feed[self.solved] * reacts[self.solved], default=0.0)
         self.scale = np.maximum(self.inlet, max(_LEAST_SCALE, largest / 10))
         self.reported = np.flatnonzero(
-            reacts & ((self.mole_fractions >= _REPORTED) | (self.feed > 0) & (not inflow.exhaust))
+            reacts & ((self.mole_fractions >= _REPORTED) | (self.feed > 0) & (not conditions.exhaust))
         )
         self.initial_coverage = network.surface.initial if network.surface else np.empty(0)
         # Mass that a reaction takes out of the gas for good, kg/mol. It drives the Stefan flow.
@@ -90,7 +90,7 @@ class Problem:
             with at_key("catalyst"):
                 by_amount = basis != "area" or (wall.area_ratio is None and catalyst.specific_area and self.thickness)
                 self.amount = self.thickness * catalyst._amount(basis) if by_amount else self.amount * catalyst.activity
-                amounts = self.mole_fractions * self.inflow.pressure / (GAS_CONSTANT * self.outside)
+                amounts = self.mole_fractions * self.pressure / (GAS_CONSTANT * self.outside)
                 pores = Pores(catalyst, self.gas)
                 self.diffusivities = pores.diffusivities(amounts, self.outside, range(len(amounts)))[0]
             self.conductivity = catalyst.conductivity or self.conductivity
@@ -104,7 +104,7 @@ class Problem:
 
     def concentrations(self, fields: Floats) -> Floats:
         moles = self.mass_fractions(fields) / self.masses
-        return moles * (self.inflow.pressure / (GAS_CONSTANT * fields[:, -1] * moles.sum(axis=1)))[:, None]
+        return moles * (self.pressure / (GAS_CONSTANT * fields[:, -1] * moles.sum(axis=1)))[:, None]
 
     def by_fields(self, slopes: Floats, concentrations: Floats, temperature: Floats) -> Floats:
         """Slopes [point, :, species and T] by concentration become slopes by the fields, at fixed pressure."""

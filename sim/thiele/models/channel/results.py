@@ -7,6 +7,7 @@ from thiele.geometry.grading import multiplier
 from thiele.models.channel.inputs import Numerics
 from thiele.models.channel.problem import Problem
 from thiele.numerics.extrapolation import Estimate, extrapolate
+from thiele.output.summary import unmet
 
 _LAMINAR = 2300  # Reynolds number
 _MINOR = 1e-5  # mole fraction in an exhaust, under which a species' conversion doesn't govern the mesh
@@ -21,29 +22,24 @@ def estimated(history: list[Floats], numerics: Numerics, low: float = -np.inf, h
 
 
 def worst_error(problem: Problem, conversions: list[Estimate]) -> float:
-    governs = (problem.mole_fractions[problem.reported] >= _MINOR) | (problem.inflow.exhaust is None)
+    governs = (problem.mole_fractions[problem.reported] >= _MINOR) | (problem.conditions.exhaust is None)
     return max(
         (each.error / max(1, abs(each.value)) for each, on in zip(conversions, governs, strict=True) if on), default=0
     )
 
 
 def caveats(problem: Problem, numerics: Numerics, error: float, temperatures: list[float]) -> list[str]:
-    said = problem.network.caveats(min(temperatures), max(temperatures), problem.inflow.pressure)
+    said = problem.network.caveats(min(temperatures), max(temperatures), problem.pressure)
     if (reynolds := reynolds_number(problem)) > _LAMINAR:
         said.append(
             f"The Reynolds number is {reynolds:.0f}, so the real flow may be turbulent. The model's is laminar."
         )
-    if error > numerics.tolerance:
-        said.append(
-            f"The tolerance of {numerics.tolerance:g} was not met: the conversions' estimated error is {error:.1e} "
-            "on the finest mesh that was solved. Raise numerics.max_unknowns."
-        )
-    return said
+    return said + unmet(error / numerics.tolerance, "Raise numerics.max_unknowns.")
 
 
 def reynolds_number(problem: Problem) -> float:
-    viscosity = problem.gas.viscosity(problem.inflow.temperature, problem.mole_fractions[None])[0]
-    return problem.density * problem.inflow.velocity * problem.duct.hydraulic_diameter / viscosity
+    viscosity = problem.gas.viscosity(problem.temperature, problem.mole_fractions[None])[0]
+    return problem.density * problem.velocity * problem.duct.hydraulic_diameter / viscosity
 
 
 def leading(problem: Problem, conversion: dict[str, Estimate]) -> list[str]:

@@ -17,6 +17,7 @@ from thiele.models.channel.inputs import Numerics
 from thiele.models.channel.problem import Problem
 from thiele.models.channel.start_up import StartUp
 from thiele.models.channel.unknowns import State
+from thiele.numerics.interpolation import interpolate
 from thiele.numerics.newton import newton, relax
 
 _MAX_UNKNOWNS = 400_000
@@ -34,21 +35,14 @@ def equations_at(problem: Problem, numerics: Numerics, level: int) -> ChannelEqu
     return ChannelEquations(problem, Grid(problem, level, second_order), second_order)
 
 
-def _resampled(values: Floats, old: Floats, new: Floats, axis: int) -> Floats:
-    """Linear interpolation, which keeps coverages in range and their sum at one."""
-    place = np.interp(new, old, np.arange(len(old)))
-    low = place.astype(int)
-    share = (place - low).reshape(-1, *[1] * (values.ndim - axis - 1))
-    return (1 - share) * values.take(low, axis) + share * values.take(np.minimum(low + 1, len(old) - 1), axis)
-
-
 def _carried(known: Solution, target: ChannelEquations) -> Floats:
     old, new, state = known.equations.grid, target.grid, known.equations.unpack(known.vector)
 
     def moved(values: Floats, *axes: tuple[Floats, Floats]) -> Floats:
         values = values.reshape(*(len(before) for before, _ in axes), -1)
         for axis, (before, after) in enumerate(axes):
-            values = _resampled(values, before, after, axis)
+            # Without extrapolation, coverages stay in range and their sum at one.
+            values = interpolate(values, before, np.clip(after, before[0], before[-1]), axis)
         return values.reshape(np.prod(values.shape[:2]), -1)
 
     fields = moved(state.fields, (old.x, new.x), (old.across, new.across))
@@ -66,7 +60,7 @@ def _carried(known: Solution, target: ChannelEquations) -> Floats:
 def steady(equations: ChannelEquations, known: Solution | None, follow: bool = False) -> Solution:
     """From start-up, or from a known solution. With `follow`, the transient from that decides the state."""
     problem = equations.problem
-    residence = problem.duct.length / problem.inflow.velocity
+    residence = problem.duct.length / problem.velocity
     vector = _carried(known, equations) if known else equations.start()
     if known and not follow:
         with suppress(ConvergenceError):

@@ -28,12 +28,10 @@ def transport(problem: Problem, grid: Grid, fields: Floats, flows: Floats) -> Tr
     shares, temperature = problem.mass_fractions(fields), fields[:, -1]
     moles = shares / masses
     molar_mass = 1 / moles.sum(axis=1)
-    total = problem.inflow.pressure / (GAS_CONSTANT * temperature)
+    total = problem.pressure / (GAS_CONSTANT * temperature)
     present = fractions(moles)
     others = 1 - np.eye(len(masses))
-    resistance = (
-        problem.inflow.pressure * ((others / gas.binary_diffusivities(temperature)) @ present[:, :, None])[:, :, 0]
-    )
+    resistance = problem.pressure * ((others / gas.binary_diffusivities(temperature)) @ present[:, :, None])[:, :, 0]
     resistance += 1e-300
     # c·D for gradients of mole fraction, as in Cantera; and ρ·D for those of mass fraction, exact in a pair.
     molar = (total / (present @ masses))[:, None] * ((present * masses) @ others) / resistance

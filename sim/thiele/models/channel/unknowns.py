@@ -28,7 +28,7 @@ class Unknowns:
 
     def __init__(self, problem: Problem, grid: Grid) -> None:
         self.problem, self.grid = problem, grid
-        self.inflow = problem.density * problem.inflow.velocity * grid.areas.sum()
+        self.inflow = problem.density * problem.velocity * grid.areas.sum()
         columns, count, kinds = len(grid.x), len(problem.scale), len(problem.initial_coverage)
         per_column = grid.nodes.shape[1] * count
         # An inert column keeps idle places for coverages, so that all columns are equally long.
@@ -64,13 +64,13 @@ class Unknowns:
         self.capacities = np.zeros(self.size)
         self.capacities[self.at_fields] = volumes.reshape(-1, 1) * problem.density / self.inflow
         self.capacities[self._at_coverages] = 1.0
-        self.capacities[self._deposits] = problem.duct.length / problem.inflow.velocity
+        self.capacities[self._deposits] = problem.duct.length / problem.velocity
         self.capacities[: self.scalars] *= self.balanced
 
     @cached_property
     def _inlet_shares(self) -> Floats:
         grid = self.grid
-        if self.problem.inflow.profile == "uniform" or grid.plug:
+        if self.problem.conditions.profile != "developed" or grid.plug:
             return np.append(0, np.cumsum(grid.areas)) / grid.areas.sum()
         y = grid.y_faces / grid.y_faces[-1]
         return y**2 * (2 - y**2) if grid.radial else y * (3 - y**2) / 2

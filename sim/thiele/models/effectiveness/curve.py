@@ -5,14 +5,14 @@ from typing import Any
 
 import numpy as np
 
-from thiele import progress
+from thiele import limits, progress
 from thiele.arrays import Floats
 from thiele.chemistry.catalyst import Catalyst
 from thiele.chemistry.conditions import Conditions
 from thiele.chemistry.kinetics import Kinetics
 from thiele.errors import ConvergenceError, InputError, at_key
 from thiele.geometry.shape import Shape
-from thiele.inputs.fields import quantity
+from thiele.inputs.fields import quantities
 from thiele.models.effectiveness.equations import Balances
 from thiele.models.effectiveness.meshes import Meshes, Numerics
 from thiele.models.effectiveness.model import checked, solve
@@ -25,9 +25,8 @@ from thiele.numerics.newton import newton
 from thiele.numerics.transfer import transfer
 from thiele.output.display import Chart, Display
 from thiele.output.result import Result
-from thiele.output.summary import summarize
+from thiele.output.summary import summarize, unmet
 
-_MAX_POINTS = 10_000
 _LEVELS = 5
 _MOST_AT_ONCE = 300_000  # unknowns times fields squared
 
@@ -45,9 +44,7 @@ def effectiveness_curve(
     inputs = checked(geometry, kinetics, catalyst, conditions, numerics)
     shape, kinetics, catalyst, conditions, settings = inputs.values()
     with at_key("activities"):
-        if not 0 < len(activities) <= _MAX_POINTS:
-            raise InputError(f"give from 1 to {_MAX_POINTS} factors.")
-        factors = np.array([quantity(each, "") for each in activities])
+        factors = np.array(quantities(activities, "", 1, limits.CURVE_POINTS))
     if settings.steady_states == "all" or conditions.observed_rate is not None:
         raise InputError("a curve has one state at each activity. For these settings, call effectiveness.")
     problem = Problem(kinetics, catalyst, conditions)
@@ -62,9 +59,10 @@ def effectiveness_curve(
     moduli = Scales(problem).modulus(length) * np.sqrt(factors)
     table = {"activity": factors, "thiele_modulus": moduli, "effectiveness": values, "effectiveness_error": errors}
     caveats = problem.network.caveats(problem.temperature, problem.temperature, problem.pressure)
-    if (worst := np.abs(errors / values).max()) > settings.tolerance:
-        caveats.append(f"The tolerance was not met: errors reach {worst:.1e}. Raise numerics.max_unknowns.")
-    summary = summarize("effectiveness-curve", inputs, table | {"tolerance_met": worst <= settings.tolerance}, caveats)
+    worst = np.abs(errors / values).max()
+    caveats += unmet(worst / settings.tolerance, "Raise numerics.max_unknowns.")
+    found = {"activities": factors} | {key: column for key, column in table.items() if key != "activity"}
+    summary = summarize("effectiveness-curve", inputs, found | {"tolerance_met": worst <= settings.tolerance}, caveats)
     axes = {
         "x": "thiele_modulus",
         "x_label": "Thiele modulus",

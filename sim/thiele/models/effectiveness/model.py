@@ -6,12 +6,12 @@ from typing import Any
 
 from thiele import progress
 from thiele.chemistry.catalyst import Catalyst
-from thiele.chemistry.conditions import Conditions
-from thiele.chemistry.kinetics import KINETICS, Kinetics, PowerLaw
-from thiele.errors import InputError, at_key
+from thiele.chemistry.conditions import Conditions, conditions_for
+from thiele.chemistry.kinetics import Kinetics, PowerLaw, require_kinetics
+from thiele.errors import InputError
 from thiele.geometry.shape import Shape
-from thiele.geometry.shapes import SHAPES
-from thiele.inputs.arguments import choose, require
+from thiele.geometry.shapes import require_shape
+from thiele.inputs.arguments import require
 from thiele.models.effectiveness import fields
 from thiele.models.effectiveness.branches import all_states, state_with_rate
 from thiele.models.effectiveness.meshes import Meshes, Numerics
@@ -60,15 +60,11 @@ def effectiveness(
 
 def checked(geometry: Any, kinetics: Any, catalyst: Any, conditions: Any, numerics: Any) -> dict[str, Any]:
     """The arguments as objects, whether they came so or as a case file's tables."""
-    with at_key("geometry"):
-        geometry = choose(geometry, "shape", SHAPES, Shape)
-    with at_key("kinetics"):
-        kinetics = choose(kinetics, "type", KINETICS, Kinetics)
     return {
-        "geometry": geometry,
-        "kinetics": kinetics,
+        "geometry": require_shape(geometry),
+        "kinetics": require_kinetics(kinetics),
         "catalyst": require(catalyst, Catalyst, "catalyst"),
-        "conditions": require(conditions or {}, Conditions, "conditions"),
+        "conditions": conditions_for("effectiveness", conditions),
         "numerics": require(numerics, Numerics, "numerics"),
     }
 

@@ -6,13 +6,13 @@ from typing import Any
 import numpy as np
 
 from thiele.arrays import Floats, Ints
-from thiele.chemistry import ATMOSPHERE, GAS_CONSTANT
 from thiele.chemistry.catalyst import Catalyst
-from thiele.chemistry.conditions import ROOM_TEMPERATURE, Conditions
+from thiele.chemistry.conditions import Conditions
+from thiele.chemistry.feed import Feed
 from thiele.chemistry.kinetics import Kinetics
 from thiele.chemistry.network import Rates
 from thiele.chemistry.pores import Pores, per_species
-from thiele.errors import InputError, at_key, suggest
+from thiele.errors import InputError, at_key
 
 _FLOOR = 1e-12  # of the key species' concentration: below this, a species counts as running out
 
@@ -21,23 +21,21 @@ class Problem:
     """The fields are the concentrations of `species`, and then the temperature if the body is `heated`."""
 
     def __init__(self, kinetics: Kinetics, catalyst: Catalyst, conditions: Conditions, activity: float = 1.0) -> None:
-        self.catalyst, self.conditions = catalyst, conditions
-        materials = catalyst._materials()
-        with at_key("kinetics"):
-            self.network = network = kinetics._network(conditions._species())
+        feed, materials = Feed(kinetics, conditions), catalyst._materials()
+        self.catalyst, self.conditions, self.network = catalyst, feed.conditions, feed.network
+        network = feed.network
         if network.in_gas:
             raise InputError("inside a pellet only the surface reacts. Set this to false.", "kinetics.gas_reactions")
-        self.temperature = conditions.temperature or ROOM_TEMPERATURE
+        self.temperature, self.pressure, self.feed = feed.temperature, feed.pressure, feed.concentrations
         self.heated = catalyst.conductivity is not None
         self.constant_transport = catalyst.flux == "fick"
         # Under Fick's law an inert species is the same everywhere.
         self.species = network.reacting if self.constant_transport else list(range(len(network.gas.names)))
         self.names = [network.gas.names[index] for index in self.species]
         self.pores = Pores(catalyst, network.gas)
+        self._feed_rates = feed.rates
         with at_key("conditions"):
-            self.feed = conditions._concentrations(network)
-            self._feed_rates = self._rates_in_feed()
-            self._require_what_is_used()
+            self._require_what_is_used(feed)
             self.film = self._film()
         self.bulk = self._join(self.feed[self.species], self.temperature)
         with at_key("catalyst"):
@@ -50,8 +48,7 @@ class Problem:
         self.yields = self._join(network.stoichiometry[:, self.species], released)  # [reaction, field]
         self.first_active = int(np.flatnonzero(self.amounts)[0])
         self.feed_production = self._feed_rates.values[0] @ self.yields
-        with at_key("conditions"):
-            self.key = self._key_species()
+        self.key = feed.key_species(self.species, diffusivities[self.first_active])
         self.floor = _FLOOR * self.bulk[self.key]
         self.scale = self._join(np.maximum(self.feed[self.species], self.bulk[self.key]), self.temperature)
 
@@ -60,32 +57,11 @@ class Problem:
             return of_species
         return np.concatenate([of_species, np.broadcast_to(of_temperature, (*of_species.shape[:-1], 1))], axis=-1)
 
-    @property
-    def pressure(self) -> float:
-        if self.conditions.composition or len(self.feed) == 1:
-            return self.conditions.pressure or ATMOSPHERE
-        return float(self.feed.sum() * GAS_CONSTANT * self.temperature)
-
-    def _rates_in_feed(self) -> Rates:
-        if not self.feed.any():
-            raise InputError("must be above zero, or nothing reacts.", "concentration")
-        floor = _FLOOR * self.feed[self.feed > 0].min()
-        rates, nearer = (self.network.rates(self.feed[None], self.temperature, floor * f) for f in (1e-18, 1e-24))
-        if not np.isfinite(rates.values).all() or np.abs(nearer.values).max() > 1.5 * np.abs(rates.values).max():
-            absent = [name for name, amount in zip(self.network.gas.names, self.feed, strict=True) if not amount]
-            cure = f"The law may divide by one of {', '.join(absent)}: feed a trace of it." if absent else ""
-            raise InputError(f"a rate is not a finite number in this feed. {cure or 'Check the rate law.'}")
-        # What is left of a term in an absent species is the floor's doing.
-        rates.values[np.abs(nearer.values) < 0.7 * np.abs(rates.values)] = 0.0
-        return rates
-
-    def _require_what_is_used(self) -> None:
+    def _require_what_is_used(self, feed: Feed) -> None:
         from_pores = any(material.diffusivity is None for material in self.catalyst._materials())
-        if self.conditions.temperature is None and (
-            self.heated or from_pores or self._feed_rates.slopes[..., -1].any()
-        ):
-            raise InputError("missing. The rates or the transport depend on it.", "temperature")
-        if from_pores and not self.conditions._species():
+        if self.conditions.temperature is None and (self.heated or from_pores):
+            raise InputError("missing. The heat balance or the pores' diffusivities depend on it.", "temperature")
+        if from_pores and not feed.named:
             raise InputError("missing. Diffusivities from pores need the whole gas, inerts included.", "composition")
         if self.conditions.heat_transfer_coefficient and not self.heated:
             raise InputError("a film for heat needs catalyst.conductivity too.", "heat_transfer_coefficient")
@@ -95,21 +71,6 @@ class Problem:
         mass = self.conditions.mass_transfer_coefficient or np.inf
         of_species = per_species(mass, self.network.gas, self.species, "mass_transfer_coefficient")
         return self._join(of_species, self.conditions.heat_transfer_coefficient or np.inf)
-
-    def _key_species(self) -> int:
-        """The reactant that diffusion would run out of first."""
-        count, name = len(self.species), self.conditions.key_species
-        demand = -self.feed_production[:count] / self.conductances[self.first_active, :count]
-        demand = demand / np.where(self.bulk[:count] > 0, self.bulk[:count], np.inf)
-        if name is not None and name not in self.names:
-            raise InputError(f"{name!r} takes part in no reaction. {suggest(name, self.names)}", "key_species")
-        key = int(demand.argmax()) if name is None else self.names.index(name)
-        if demand[key] <= 0:
-            raise InputError(
-                f"{name or 'nothing'} is {'not ' if name else ''}consumed in this feed, so there is no effectiveness "
-                "factor. Check that the feed holds every reactant and is not at equilibrium."
-            )
-        return key
 
     @cached_property
     def capacities(self) -> Floats:

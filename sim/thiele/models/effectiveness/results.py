@@ -12,6 +12,7 @@ from thiele.models.effectiveness.scales import Scales
 from thiele.models.effectiveness.states import stable
 from thiele.numerics.extrapolation import Estimate
 from thiele.output.display import plus_minus
+from thiele.output.summary import unmet
 
 UNITS = {
     "rate": "mol/(m³ s)",
@@ -112,11 +113,5 @@ def caveats(problem: Problem, answer: Answer, numerics: Numerics) -> list[str]:
     said = problem.network.caveats(min(temperatures), max(temperatures), problem.pressure)
     if not problem.heated and any(problem.network.heats):
         said.append("The heat of reaction was not used: give catalyst.conductivity to solve for the temperature.")
-    if answer.error > numerics.tolerance:
-        other = ", or try method = 'fe'" if numerics.method == "fv" else ""
-        said.append(
-            f"The tolerance of {numerics.tolerance:g} was not met: the estimated relative error is {answer.error:.1e} "
-            f"on the finest mesh that fits, of {answer.levels[-1].states[0].state.size} unknowns. Raise "
-            f"numerics.max_unknowns{other}."
-        )
-    return said
+    other = ", or try method = 'fe'" if numerics.method == "fv" else ""
+    return said + unmet(answer.error / numerics.tolerance, f"Raise numerics.max_unknowns{other}.")

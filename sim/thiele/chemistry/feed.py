@@ -1,0 +1,87 @@
+"""The conditions' gas in the species of a rate law, and what reacts in it."""
+
+from functools import cached_property
+
+import numpy as np
+
+from thiele.arrays import Floats
+from thiele.chemistry import GAS_CONSTANT
+from thiele.chemistry.conditions import Conditions
+from thiele.chemistry.kinetics import Kinetics
+from thiele.chemistry.network import Rates
+from thiele.errors import InputError, at_key, suggest
+
+_ROOM_TEMPERATURE = 298.15  # K: stands in where no rate or property depends on it
+
+
+class Feed:
+    def __init__(self, kinetics: Kinetics, conditions: Conditions) -> None:
+        with at_key("kinetics"):
+            kinetics._knows("N2")  # so that a mechanism's faults are reported under its own key
+        self.conditions = conditions = conditions._burnt(kinetics._knows)
+        table = conditions.concentration if isinstance(conditions.concentration, dict) else {}
+        self.named = list(conditions.composition or table)  # the species that the conditions name
+        with at_key("kinetics"):
+            self.network = kinetics._network(self.named)
+        self.temperature = conditions.temperature or _ROOM_TEMPERATURE
+        with at_key("conditions"):
+            self.concentrations = self._concentrations()  # mol/m³
+
+    def _concentrations(self) -> Floats:
+        network, conditions, concentration = self.network, self.conditions, self.conditions.concentration
+        if conditions.composition:
+            total = conditions.pressure / (GAS_CONSTANT * self.temperature)
+            return np.array([total * conditions.composition.get(name, 0.0) for name in network.gas.names])
+        if isinstance(concentration, dict):
+            return np.array([concentration.get(name, 0.0) for name in network.gas.names])
+        if concentration is None and not (network.linear and not any(network.heats)):
+            raise InputError("missing. These rates depend on it. Give it, or a composition.", "concentration")
+        if (network.stoichiometry[0] < 0).sum() > 1:
+            raise InputError("there are several reactants. Give a table by species, or a composition.", "concentration")
+        # A first-order answer holds for any concentration, so one of 1 mol/m³ makes the fields relative.
+        return (network.stoichiometry[0] < 0) * (1.0 if concentration is None else concentration)
+
+    @property
+    def pressure(self) -> float:
+        if self.conditions.composition or len(self.concentrations) == 1:
+            return self.conditions.pressure
+        return float(self.concentrations.sum() * GAS_CONSTANT * self.temperature)
+
+    @cached_property
+    def rates(self) -> Rates:
+        """Per unit of active catalyst."""
+        amounts = self.concentrations
+        if not amounts.any():
+            raise InputError("must be above zero, or nothing reacts.", "conditions.concentration")
+        least = amounts[amounts > 0].min()
+        rates, nearer = (self.network.rates(amounts[None], self.temperature, least * f) for f in (1e-30, 1e-36))
+        if not np.isfinite(rates.values).all() or np.abs(nearer.values).max() > 1.5 * np.abs(rates.values).max():
+            absent = [name for name, amount in zip(self.network.gas.names, amounts, strict=True) if not amount]
+            cure = f"The law may divide by one of {', '.join(absent)}: feed a trace of it." if absent else ""
+            problem = f"a rate is not a finite number in this feed. {cure or 'Check the rate law.'}"
+            raise InputError(problem, "conditions")
+        if self.conditions.temperature is None and rates.slopes[..., -1].any():
+            raise InputError("missing. The rates depend on it.", "conditions.temperature")
+        # What is left of a term in an absent species is the floor's doing.
+        rates.values[np.abs(nearer.values) < 0.7 * np.abs(rates.values)] = 0.0
+        return rates
+
+    def key_species(self, species: list[int], supply: Floats | float = 1.0) -> int:
+        """The place in `species` of the one that was named, or else of the one that runs out first.
+
+        `supply` is how readily each is brought up, such as its diffusivity.
+        """
+        names, name = [self.network.gas.names[index] for index in species], self.conditions.key_species
+        if name is not None and name not in names:
+            raise InputError(f"{name!r} takes part in no reaction. {suggest(name, names)}", "conditions.key_species")
+        amounts, production = self.concentrations[species], self.rates.values[0] @ self.network.stoichiometry
+        demand = -production[species] / supply / np.where(amounts > 0, amounts, np.inf)
+        # Of reactants fed in proportion, the first one counts.
+        key = int(np.argmax(demand >= demand.max() * (1 - 1e-9))) if name is None else names.index(name)
+        if demand[key] <= 0:
+            raise InputError(
+                f"{name or 'nothing'} is {'not ' if name else ''}consumed in this feed. "
+                "Check that the feed holds every reactant and is not at equilibrium.",
+                "conditions",
+            )
+        return key

@@ -1,0 +1,46 @@
+"""One kind of conditions serves every model."""
+
+import numpy as np
+import pytest
+
+import thiele as th
+from support.beds import SMALL
+from support.channels import PLATES, TRACE, sink
+from support.common import PLAIN
+
+TUBE = th.Tube(diameter="2 mm", length="1 cm")
+EXHAUST = th.Conditions(temperature=600, exhaust=th.Exhaust(fuel="CH4", equivalence_ratio=0.9))
+
+
+@pytest.mark.parametrize("flow_rate", ["0.1 NL/min", "219.66 mL/min", "0.124985 g/min"])
+def test_a_flow_rate_sets_the_velocity(flow_rate):
+    conditions, volume = TRACE.replace(velocity=None, flow_rate=flow_rate), 0.1e-3 / 60 * 600 / 273.15
+    assert th.channel(TUBE, sink(0.1), conditions=conditions).velocity == pytest.approx(volume / np.pi / 1e-6, rel=1e-4)
+    bed = th.bed(SMALL, conditions=conditions, cell_size="1.5 mm")
+    assert bed.velocity == pytest.approx(volume / 0.012**2, rel=1e-4)
+
+
+def test_an_exhaust_feeds_any_rate_law():
+    share = EXHAUST.exhaust.composition()["CO"]
+    pellet = th.effectiveness(th.Sphere(diameter="2 mm"), th.PowerLaw(k=4, reactant="CO"), PLAIN, EXHAUST)
+    assert pellet.rate == pytest.approx(4 * th.analytic.sphere(2) * share * 101325 / (8.314463 * 600), rel=2e-3)
+    channel = th.channel(TUBE, sink(1e-4), conditions=EXHAUST.replace(velocity=1))
+    assert channel.conversion["CO"] == pytest.approx(4 * 1e-4 * 1e-2 / 2e-3, rel=0.01)
+
+
+@pytest.mark.parametrize(
+    ("call", "message"),
+    [
+        (lambda: th.Conditions(flow_rate=3), "flow_rate: 3.0 needs a unit"),
+        (lambda: th.Conditions(flow_rate="-3 L/min"), "greater than zero"),
+        (lambda: TRACE.replace(flow_rate="1 L/min"), "velocity or flow_rate, not both"),
+        (lambda: th.channel(TUBE, sink(1)), "conditions.composition: missing"),
+        (lambda: th.channel(TUBE, sink(1), TRACE), "catalyst: .* Write conditions= before"),
+        (lambda: th.channel(TUBE, sink(1), conditions=EXHAUST), "conditions.velocity: missing"),
+        (lambda: th.channel(PLATES, sink(1), conditions=EXHAUST.replace(flow_rate="1 g/s")), "infinitely wide"),
+        (lambda: th.bed(SMALL, conditions=TRACE.replace(inlet="fixed")), "inlet: this is for the channel model"),
+    ],
+)
+def test_refusals(call, message):
+    with pytest.raises(th.InputError, match=message):
+        call()
