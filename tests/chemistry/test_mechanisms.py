@@ -136,11 +136,33 @@ def test_chemkin_files(tmp_path):
     assert result.conversion["CO"] > 0.1
 
 
-def test_faulty_chemkin_files(tmp_path):
+def test_chemkin_files_that_convert_only_permissively_load_with_a_warning(tmp_path):
     repeated = write_chemkin(tmp_path, file=CHEMKIN["file"].replace("N2 END", "N2 CO END"))
-    assert "permissive" in repeated._network([]).caveats(0, 0, 0)[0]
-    with pytest.raises(th.InputError, match=r"(?s)cannot convert file\.inp.*line"):
-        write_chemkin(tmp_path, surface_file=CHEMKIN["surface_file"].replace("1.0E13 0.0", "abc"))._network([])
+    feed = th.Conditions(temperature=800, velocity=1, composition="CO: 0.1%, O2: 2%, N2: balance")
+    with pytest.warns(th.ThieleWarning, match="permissive mode.*multiple declarations for species 'CO'"):
+        assert th.channel(PLATES, repeated, conditions=feed).conversion["CO"] > 0.1
+
+
+@pytest.mark.parametrize(
+    ("key", "old", "new", "message"),
+    [
+        ("surface_file", "1.0E13 0.0", "abc", r"surface_file\.inp starting on line 7"),
+        ("surface_file", "=> CO + PT", "=> CO2 + PT", r"(?s)unbalanced.*surface_file\.inp, line 7: CO\(S\) => CO2"),
+        ("surface_file", "125.0\n", "125.0\nCO(S)=>CO+PT(S) 1 0 0 ! again\n", "(?s)duplicate.*line 7.*line 8"),
+        ("file", "N2 END", "N2 XX END", r"(?s)No thermo data.*file\.inp, line 2"),
+    ],
+)
+def test_chemkin_files_that_do_not_convert_are_refused_with_the_line(tmp_path, key, old, new, message):
+    with pytest.raises(th.InputError, match=message):
+        write_chemkin(tmp_path, **{key: CHEMKIN[key].replace(old, new)})._network([])
+
+
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "cp932"])
+def test_yaml_files_in_other_encodings(tmp_path, encoding):
+    (file := tmp_path / "反応 1.yaml").write_text(f"# 白金のデータ{AWKWARD}", encoding=encoding, newline="\r\n")
+    assert len(th.Mechanism(file=file, surface="terrace")._network([]).names) == 5
+    lumps = th.Reactions(reactions=[th.Reaction(equation="A -> B", rate="c_A")], species_file=file)
+    assert lumps._network([]).gas.atoms("O2(S)") == {"O": 2, "Pt": 2}
 
 
 @pytest.mark.parametrize(

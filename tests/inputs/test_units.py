@@ -53,7 +53,7 @@ def test_the_common_units_are_pints(name):
 
 
 @pytest.mark.parametrize(
-    "value", ["3 kg", "3,5 mm", "mm", "1e999 m", "3 mm/", "9**9**9 m", "3 furlongz", True, [1], float("nan")]
+    "value", ["3 kg", "3 Mm", "3,5 mm", "mm", "1e999 m", "3 mm/", "9**9**9 m", "3 furlongz", True, [1], float("nan")]
 )
 def test_refusals(value):
     with pytest.raises(InputError):

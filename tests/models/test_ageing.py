@@ -1,5 +1,8 @@
 """The paper's model, and deposition in time."""
 
+import tomllib
+from importlib.resources import files
+
 import numpy as np
 import pytest
 import pyvista
@@ -171,3 +174,13 @@ def test_the_best_pore_size_beats_its_neighbours():
     for factor in (0.85, 1.12):
         other = FRESH.replace(pore_diameter=factor * best.best_pore_diameter)
         assert th.service_life(SLAB, other, [deposit], HELD, HDS).life < best.life
+
+
+def test_long_trial_steps_past_plugging_are_shortened():
+    case = tomllib.loads((files("thiele") / "templates" / "service-life.toml").read_text())
+    tables = {key: case[key] for key in ("catalyst", "deposits", "operation", "reactant")}
+    rough, rod = (
+        th.service_life(each, **tables, tolerance=3e-2) for each in (th.Trilobe(diameter=1.6e-3), case["geometry"])
+    )
+    assert rough.ended_by == "temperature"
+    assert rod.life < rough.life < 1.5 * rod.life  # it has a fifth more surface for its volume

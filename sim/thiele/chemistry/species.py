@@ -6,7 +6,9 @@ from functools import cache, lru_cache
 from pathlib import Path
 from typing import Any
 
+from thiele import limits
 from thiele.errors import InputError
+from thiele.inputs.files import decode, read_bytes
 
 _SHIPPED_WITH_CANTERA = ("gri30.yaml", "nasa_gas.yaml")
 _ELEMENT = re.compile(r"([A-Z][a-z]?)([1-9]\d*)?")
@@ -34,8 +36,9 @@ def _shipped(file: str) -> dict[str, Any]:
 def _from_file(file: Path, modified: int) -> dict[str, Any]:
     import cantera
 
+    text = decode(read_bytes(file, limits.MECHANISM_MEGABYTES))
     try:
-        return {each.name: each for each in cantera.Species.list_from_file(str(file))}
+        return {each.name: each for each in cantera.Species.list_from_yaml(text, "species")}
     except (cantera.CanteraError, UnicodeDecodeError) as error:
         raise InputError(f"Cantera cannot read species from {file.name}:\n{cantera_message(error)}") from None
 

@@ -12,10 +12,13 @@ from thiele.arrays import Floats
 from thiele.errors import InputError
 from thiele.inputs.files import read_bytes
 from thiele.inputs.sheets import NUMBER, Row, clean, is_data, is_number, read_rows
-from thiele.inputs.units import is_unit, to_si
+from thiele.inputs.units import COMMON, is_unit, to_si
 
 _COMMENT = re.compile(r"#(?!N/A|[A-Z/0]+[!?])")  # but not a spreadsheet's error
 _PREAMBLE = 2000  # rows within which the numbers must begin
+_NO_VALUE = re.compile(r"|-+|n/?an?|-?inf|#.*", re.IGNORECASE)
+# Headers are often typed in capitals, and nobody means megametres.
+_CASELESS = {unit.lower(): unit for unit in (*COMMON, "day", "days", "hours", "year", "years", "mol/m3")}
 _BRACKETED = re.compile(r"(.*?)\s*(?:\((.*)\)|\[(.*)\]|(?:[/,]| in )\s*(.*))")
 
 
@@ -63,8 +66,9 @@ class Table(NamedTuple):
             )
         if si_unit is None or column.unit in ("", "-"):
             return values
+        unit = _CASELESS.get(column.unit.lower(), column.unit)
         try:
-            zero, one = (to_si(f"{number} {column.unit}", si_unit) for number in (0, 1))
+            zero, one = (to_si(f"{number} {unit}", si_unit) for number in (0, 1))
         except InputError as error:
             raise InputError(f"{self.title}{where}: {error.problem}") from None
         return zero + values * (one - zero)
@@ -72,7 +76,11 @@ class Table(NamedTuple):
 
 def _with_suffix(column: Column, name: str) -> Column | None:
     head, tail = column.label[: len(name)], column.label[len(name) + 1 :]
-    named = column.name.startswith(f"{name}_") and column.unit in ("", tail) and is_unit(tail)
+    named = (
+        column.name.startswith(f"{name}_")
+        and column.unit in ("", tail)
+        and (tail.lower() in _CASELESS or is_unit(tail))
+    )
     return Column(head, tail, column.cells) if named else None
 
 
@@ -105,7 +113,13 @@ def _first_of_body(rows: list[Row], name: str) -> int:
     purest = max(data, key=lambda n: sum(map(is_number, rows[n])) / sum(map(bool, rows[n])))
     words = [n for n in range(purest) if sum(map(bool, rows[n])) > 1 and not any(map(is_number, rows[n]))]
     notes = [n for n in data if words and n < words[-1]]
-    return data[len(notes)] if all(_has_words_over_numbers(rows[n], rows[purest]) for n in notes) else data[0]
+    first = data[len(notes)] if all(_has_words_over_numbers(rows[n], rows[purest]) for n in notes) else data[0]
+    # A first row with a faulty cell is no header.
+    while first and len(row := rows[first - 1]) == len(rows[first]) and any(map(is_number, row)):
+        if not ((words and words[-1] < first - 1) or any(map(_NO_VALUE.fullmatch, row))) or _COMMENT.match(row[0]):
+            break
+        first -= 1
+    return first
 
 
 def _has_words_over_numbers(row: Row, below: Row) -> bool:

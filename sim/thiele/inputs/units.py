@@ -95,6 +95,8 @@ def _named_unit(name: str) -> Unit:
     name = _ALIASES.get(name, name)
     if name in _NORMAL_VOLUMES:
         return Unit(_NORMAL_VOLUMES[name] * _NORMAL_LITRE, _AMOUNT)
+    if name == "Mm":
+        raise InputError("'Mm' is a thousand kilometres. For millimetres write mm.")
     if name in ("barg", "psig", "kPaG", "MPaG"):
         raise InputError(f"{name!r} is a gauge pressure. Add the atmosphere's, and give it in {name[:-1]}.")
     return COMMON.get(name) or from_pint(name)

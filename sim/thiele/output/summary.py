@@ -21,10 +21,10 @@ def summarize(model: str, inputs: Mapping[str, Any], results: Mapping[str, Any],
     return _plain(head | dict(results) | {"warnings": caveats, "inputs": inputs})
 
 
-def unmet(excess: float, cure: str) -> list[str]:
-    """The caveat for an estimated error that is `excess` times its tolerance, if that is more than once."""
-    problem = f"The tolerance was not met: the estimated error is {excess:.2g} times it on the finest mesh that fits."
-    return [f"{problem} {cure}"] if excess > 1 else []
+def unmet(error: float, tolerance: float, cure: str = "Raise numerics.max_unknowns.") -> list[str]:
+    """The caveat for an estimated error that is over its tolerance, if it is."""
+    problem = f"the estimated error is {error:.1e} on the finest mesh that fits."
+    return [f"The tolerance of {tolerance:g} was not met: {problem} {cure}"] if error > tolerance else []
 
 
 def _plain(value: Any) -> Any:

@@ -56,7 +56,7 @@ class Options(Spec):
 
     samples: int | None = Field(None, ge=1, le=limits.RUNS, description="how many points to draw from the ranges")
     sampling: Annotated[Literal["random", "latin-hypercube", "sobol"], AnyCase] = Field(
-        "latin-hypercube", description="how"
+        "latin-hypercube", description="how they are drawn"
     )
     seed: int = Field(0, ge=0, description="the random seed")
     replicates: int | None = Field(

@@ -12,7 +12,7 @@ from thiele.chemistry.gas import Gas
 from thiele.chemistry.kinetics.base import Kinetics, basis_of
 from thiele.chemistry.network import Basis, Network, Rates
 from thiele.errors import InputError, at_key
-from thiele.inputs.fields import AnyCase, In, MolarEnergy, NotNegative, Positive, Temperature, quantity
+from thiele.inputs.fields import AnyCase, MolarEnergy, NotNegative, Positive, Temperature, quantity
 from thiele.inputs.units import parse_unit, split_quantity
 
 _MAX_ORDER = 10
@@ -28,7 +28,7 @@ class PowerLaw(Kinetics):
         "volume", description="whether the rate is per volume, mass or area of catalyst; a unit on k settles it"
     )
     reactant: str = Field("A", description="the reactant's name")
-    activation_energy: Annotated[float, In("J/mol", "any")] = Field(0.0, description="the activation energy")
+    activation_energy: MolarEnergy = Field(0.0, description="the activation energy")
     reference_temperature: Temperature | None = Field(
         None, description="the temperature at which k holds; if left out, k is the pre-exponential factor"
     )

@@ -1,8 +1,6 @@
-"""Find a mechanism, convert it from Chemkin if need be, and load it with Cantera."""
+"""Find a mechanism, and load it with Cantera."""
 
 import contextlib
-import io
-import logging
 import re
 import tempfile
 import warnings
@@ -12,6 +10,7 @@ from typing import Any, NamedTuple
 import cantera
 
 from thiele import limits
+from thiele.chemistry.mechanisms.chemkin import convert, with_source_lines
 from thiele.chemistry.species import cantera_message
 from thiele.errors import InputError, suggest
 from thiele.inputs.files import decode, locate, read_bytes
@@ -46,8 +45,8 @@ def find_mechanism(name: str) -> Path:
 def load(file: Path, surface: str | None, companions: dict[str, Path]) -> Loaded:
     """`companions` are a Chemkin mechanism's other files, under the names that Cantera's converter uses."""
     with tempfile.TemporaryDirectory() as scratch:
-        caveats: list[str] = []
-        source = file if file.suffix.lower() in YAML else _converted(file, companions, Path(scratch), caveats)
+        originals = {} if file.suffix.lower() in YAML else {"input_file": file, **companions}
+        source, caveats = convert(originals, Path(scratch)) if originals else (_as_utf8(file, Path(scratch)), [])
         phases = _read_yaml(source, file.name).get("phases")
         tables = [phase for phase in phases if isinstance(phase, dict)] if isinstance(phases, list) else []
         surfaces = {str(phase.get("name")): phase for phase in tables if "surface" in str(phase.get("thermo")).lower()}
@@ -64,12 +63,24 @@ def load(file: Path, surface: str | None, companions: dict[str, Path]) -> Loaded
                 listed = "adjacent-phases" in surfaces[name]
                 adjacent = [] if listed else [cantera.Solution(source, each) for each in gases[:1]]
                 interface = cantera.Interface(source, name, adjacent)
-        except (cantera.CanteraError, KeyError, TypeError) as error:
-            raise InputError(f"Cantera cannot load {file.name}:\n{cantera_message(error)}", "file") from None
+        except (cantera.CanteraError, KeyError, TypeError, UnicodeDecodeError) as error:
+            reason = cantera_message(error).replace(str(source), file.name)
+            reason = with_source_lines(reason, originals.values()) if originals else reason
+            raise InputError(f"Cantera cannot load {file.name}:\n{reason}", "file") from None
     gases = [phase for phase in interface.adjacent.values() if phase.thermo_model == "ideal-gas"]
     if len(gases) != 1:
         raise InputError(f"the surface {name!r} of {file.name} must border exactly one ideal gas.", "surface")
     return Loaded(interface, gases[0], interface.coverages.tolist(), caveats)
+
+
+def _as_utf8(file: Path, folder: Path) -> Path:
+    """The file itself if it is so already, and otherwise a copy."""
+    data = read_bytes(file, limits.MECHANISM_MEGABYTES)
+    if (plain := decode(data).encode()) == data.replace(b"\r\n", b"\n"):
+        return file
+    cantera.add_directory(file.parent)  # for the files that it names
+    (folder / file.name).write_bytes(plain)
+    return folder / file.name
 
 
 def _read_yaml(path: Path, name: str, depth: int = 0) -> dict[str, Any]:
@@ -90,33 +101,3 @@ def _read_yaml(path: Path, name: str, depth: int = 0) -> dict[str, Any]:
             if (path.parent / other).is_file() and not is_built_in(path):
                 _read_yaml(path.parent / other, other, depth + 1)
     return tree
-
-
-def _converted(file: Path, companions: dict[str, Path], folder: Path, caveats: list[str]) -> Path:
-    from cantera import ck2yaml
-
-    copies = {}
-    for role, path in {"input_file": file, **companions}.items():
-        (folder / role).mkdir()
-        copies[role] = folder / role / path.name
-        copies[role].write_text(decode(read_bytes(path, limits.MECHANISM_MEGABYTES)), encoding="utf-8")
-    target, logger = folder / "converted.yaml", logging.getLogger("cantera.ck2yaml")
-    complaints = []
-    for permissive in (False, True):
-        log, usual = io.StringIO(), (logger.handlers, logger.propagate)
-        logger.handlers, logger.propagate = [logging.StreamHandler(log)], False
-        try:
-            with contextlib.redirect_stdout(log):
-                ck2yaml.convert(
-                    **{role: str(path) for role, path in copies.items()}, out_name=target, permissive=permissive
-                )
-        except (Exception, SystemExit) as error:  # the converter raises whatever its parsing ran into
-            complaints.append(
-                re.sub(rf"{re.escape(str(folder))}.\w+.|\*{{5,}}\n", "", f"{log.getvalue()}{error}").strip()
-            )
-        else:
-            caveats += [f"{file.name} converts only in Cantera's permissive mode: {said[:400]}" for said in complaints]
-            return target
-        finally:
-            logger.handlers, logger.propagate = usual
-    raise InputError(f"Cantera cannot convert {file.name} from Chemkin format:\n{complaints[-1][:1500]}", "file")

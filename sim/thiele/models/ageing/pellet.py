@@ -10,7 +10,7 @@ import numpy as np
 
 from thiele.arrays import Floats
 from thiele.chemistry import GAS_CONSTANT
-from thiele.errors import InputError
+from thiele.errors import ConvergenceError, InputError
 from thiele.models.ageing.inputs import AgeingCatalyst, Operation, Precursor, Reactant
 from thiele.numerics.discretization import Discretization
 
@@ -90,7 +90,7 @@ class Deposition:
         self.volumes = grid.volume.gather.sum(axis=1)  # of each unknown; none on the surface
         self._held = np.isin(np.arange(grid.size), grid.surface_unknowns)
         self._free_entries = ~(self._held[grid.pattern.rows] | self._held[grid.pattern.columns])
-        self._last_temperature = pellet.operation.temperature
+        self._last: tuple[float, float] | None = None  # 1/T, and the slope by it
 
     def loadings(self, state: Floats) -> Floats:
         return state.reshape(self.grid.size + 1, -1)[:-1]
@@ -127,19 +127,32 @@ class Deposition:
             return operation.temperature
         wanted = -np.log1p(-operation.target_conversion) * operation.space_velocity / (1 - operation.bed_porosity)
         steepest, least = reactant.activation_energy / GAS_CONSTANT, 1 / (1.1 * operation.max_temperature)
-        coldness, slope = 1 / self._last_temperature, 0.7 * steepest
-        excess = np.log(self.apparent_constant(loadings, 1 / coldness) / wanted)
-        for _ in range(30):
-            step = max(coldness + excess / slope, least) - coldness
-            if abs(step) < 1e-10 * coldness:
+
+        def excess(coldness: float) -> float:
+            if not (constant := self.apparent_constant(loadings, 1 / coldness)) > 0:
+                raise ConvergenceError("the pores are too far closed to solve for. Tighten numerics.tolerance.")
+            return float(np.log(constant / wanted))
+
+        coldness, slope = self._last or (1 / operation.temperature, 0.7 * steepest)
+        now = excess(coldness)
+        for count in range(30):
+            step = max(coldness + now / slope, least) - coldness
+            coldness += step
+            # Once the slope is fresh, a step leaves an error far smaller than itself.
+            if abs(step) < (1e-7 if count else 1e-10) * coldness:
                 break
-            coldness, before = coldness + step, excess
-            excess = np.log(self.apparent_constant(loadings, 1 / coldness) / wanted)
-            slope = np.clip((before - excess) / step, 0.05 * steepest, steepest)
-        self._last_temperature = 1 / coldness
+            now, before = excess(coldness), now
+            slope = np.clip((before - now) / step, 0.05 * steepest, steepest)
+        self._last = coldness, slope
         return float(1 / coldness)
 
     def growth(self, time: float, state: Floats) -> Floats:
+        try:
+            return self._growth(state)
+        except ConvergenceError:  # a trial step far past plugging, which NaN makes the integrator shorten
+            return state * np.nan
+
+    def _growth(self, state: Floats) -> Floats:
         pellet, loadings = self.pellet, self.loadings(state)
         temperature, rates = self.temperature(loadings), np.empty((self.grid.size + 1, len(pellet.deposits)))
         for number, deposit in enumerate(pellet.deposits):

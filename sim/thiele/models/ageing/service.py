@@ -87,7 +87,7 @@ def service_life(
         "balances": {"mass": np.abs(gaps).max()},
         "convergence": convergence,
     }
-    said += unmet(error / settings.tolerance, "Raise numerics.max_unknowns.")
+    said += unmet(error, settings.tolerance)
 
     times = np.linspace(0, run.end, settings.snapshots)
     series = {f"fields_{number:03}.vtu": time for number, time in enumerate(times)}

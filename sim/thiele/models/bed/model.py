@@ -21,7 +21,7 @@ from thiele.models.bed.measures import closure, measure
 from thiele.models.bed.results import convergence, correlations, extrapolated, headline, main_species, packing_summary
 from thiele.output.display import Display
 from thiele.output.result import Result
-from thiele.output.summary import summarize, unmet
+from thiele.output.summary import summarize
 
 _UNITS = {
     "pressure_drop": "Pa",
@@ -72,8 +72,8 @@ def bed(
             history.append(measure(level))
             cells.append(int(np.prod(level.flow.grid.counts)))
             if len(history) > 1:
-                found, excess = extrapolated(history, cells, chemistry, dynamic, settings)
-                if len(history) > 2 and excess <= 1 and not settings.cell_size:
+                found, missed = extrapolated(history, cells, chemistry, dynamic, settings)
+                if len(history) > 2 and not missed and not settings.cell_size:
                     break
 
     found |= packing | correlations(geometry, ladder.particles, statistics.porosity, velocity, density, viscosity)
@@ -83,12 +83,12 @@ def bed(
         said = chemistry.network.caveats(chemistry.temperature, chemistry.temperature, chemistry.pressure)
         findings[:0], names = chemistry.network.loaded, [chemistry.gas.names[k] for k in chemistry.network.reacting]
     if not settings.cell_size:
-        said += unmet(excess, "Raise numerics.max_cells.")
+        said += missed
     if found["reynolds"] > _STEADY_REYNOLDS:
         said.append(f"At a Reynolds number of {found['reynolds']:.0f} the real flow is probably unsteady.")
     found |= {
         "cell_size": level.flow.grid.steps.max(),
-        "tolerance_met": excess <= 1,
+        "tolerance_met": not missed,
         "findings": findings,
         "balances": closure(level),
         "convergence": convergence(history, cells, chemistry, dynamic),

@@ -14,6 +14,9 @@ from thiele.models.bed.chemistry import Chemistry
 from thiele.models.bed.inputs import Numerics
 from thiele.numerics.extrapolation import Estimate, extrapolate_cut_cells
 from thiele.output.display import plus_minus
+from thiele.output.summary import unmet
+
+_CURE = "Raise numerics.max_cells."
 
 
 def packing_summary(geometry: PackedBed, packed: Particles, shrunk: Particles) -> tuple[dict[str, Any], Statistics]:
@@ -43,8 +46,8 @@ def correlations(
 
 def extrapolated(
     history: list[dict[str, Floats]], cells: list[int], chemistry: Chemistry | None, dynamic: float, numerics: Numerics
-) -> tuple[dict[str, Any], float]:
-    """The extrapolated results, and their largest error over its tolerance."""
+) -> tuple[dict[str, Any], list[str]]:
+    """The extrapolated results, and a caveat for each tolerance that they miss."""
 
     def limit(key: str) -> list[Estimate]:
         columns = np.transpose([each[key] for each in history]).tolist()
@@ -52,7 +55,7 @@ def extrapolated(
 
     drop = limit("pressure_drop")[0].times(dynamic)
     found: dict[str, Any] = {"pressure_drop": drop}
-    excess = drop.error / abs(drop.value) / numerics.tolerance
+    missed = unmet(drop.error / abs(drop.value), numerics.tolerance, _CURE)
     if chemistry:
         fed, outflows, names = chemistry.feed / chemistry.feed[chemistry.key], limit("outflow"), chemistry.gas.names
         reacting = [(k, Estimate(max(outflows[k].value, 0.0), outflows[k].error)) for k in chemistry.network.reacting]
@@ -66,8 +69,8 @@ def extrapolated(
             found["conversion"][names[chemistry.key]].error,
             *(each.error / max(1, each.value) for each in yields.values()),
         ]
-        excess = max(excess, max(errors) / numerics.conversion_tolerance)
-    return found, excess
+        missed += unmet(max(errors), numerics.conversion_tolerance, _CURE)
+    return found, missed
 
 
 def convergence(

@@ -34,7 +34,7 @@ def caveats(problem: Problem, numerics: Numerics, error: float, temperatures: li
         said.append(
             f"The Reynolds number is {reynolds:.0f}, so the real flow may be turbulent. The model's is laminar."
         )
-    return said + unmet(error / numerics.tolerance, "Raise numerics.max_unknowns.")
+    return said + unmet(error, numerics.tolerance)
 
 
 def reynolds_number(problem: Problem) -> float:

@@ -60,7 +60,7 @@ def effectiveness_curve(
     table = {"activity": factors, "thiele_modulus": moduli, "effectiveness": values, "effectiveness_error": errors}
     caveats = problem.network.caveats(problem.temperature, problem.temperature, problem.pressure)
     worst = np.abs(errors / values).max()
-    caveats += unmet(worst / settings.tolerance, "Raise numerics.max_unknowns.")
+    caveats += unmet(worst, settings.tolerance)
     found = {"activities": factors} | {key: column for key, column in table.items() if key != "activity"}
     summary = summarize("effectiveness-curve", inputs, found | {"tolerance_met": worst <= settings.tolerance}, caveats)
     axes = {

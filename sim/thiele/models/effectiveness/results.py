@@ -114,4 +114,4 @@ def caveats(problem: Problem, answer: Answer, numerics: Numerics) -> list[str]:
     if not problem.heated and any(problem.network.heats):
         said.append("The heat of reaction was not used: give catalyst.conductivity to solve for the temperature.")
     other = ", or try method = 'fe'" if numerics.method == "fv" else ""
-    return said + unmet(answer.error / numerics.tolerance, f"Raise numerics.max_unknowns{other}.")
+    return said + unmet(answer.error, numerics.tolerance, f"Raise numerics.max_unknowns{other}.")

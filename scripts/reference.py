@@ -1,0 +1,184 @@
+"""Print docs/reference.md from the code: .venv/bin/python scripts/reference.py > docs/reference.md"""
+
+import datetime
+import inspect
+import json
+import sys
+import types
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+from typing import Annotated, Any, Literal, Union, get_args, get_origin
+
+import thiele
+from thiele import limits
+from thiele.case import MODELS, model_named
+from thiele.chemistry.conditions import USED_BY
+from thiele.chemistry.kinetics import KINETICS, Kinetics
+from thiele.geometry.ducts import DUCTS, Duct
+from thiele.geometry.packings.recipes import PACKINGS, Packing
+from thiele.geometry.shape import Shape
+from thiele.geometry.shapes import SHAPES
+from thiele.geometry.shapes.honeycomb import HoneycombCell
+from thiele.inputs.fields import In
+from thiele.inputs.spec import Spec
+from thiele.models.ageing.inputs import Numerics as LifeNumerics
+from thiele.models.bed.inputs import Numerics as BedNumerics
+from thiele.models.channel.inputs import Numerics as ChannelNumerics
+from thiele.models.effectiveness.meshes import Numerics as PelletNumerics
+from thiele.studies.plan import Options, Span
+
+FAMILIES: dict[type, tuple[str, dict[str, Any]]] = {
+    Shape: ("Shapes", SHAPES),
+    Duct: ("Ducts", DUCTS),
+    Packing: ("Packings", PACKINGS),
+    Kinetics: ("Rate laws", KINETICS),
+}
+NUMERICS = {
+    PelletNumerics: ("effectiveness", "effectiveness-curve", "fit-rates"),
+    ChannelNumerics: ("channel", "light-off"),
+    BedNumerics: ("bed",),
+    LifeNumerics: ("service-life",),
+}
+PLAIN_KEYS = {
+    "activities": "a list of factors on the rates",
+    "temperatures": "a list of inlet temperatures",
+    "data": "a CSV or xlsx file, or a table of columns",
+    "columns": "a list of headers for the file, such as `time (day)`",
+    "errors": "`absolute` or `relative`: whether the points scatter alike, or in proportion",
+    "fixed": "a table of the [Deactivation](#deactivation) constants that are known",
+    "parameters": "a list of the constants to fit",
+}
+LIMITS = {
+    "CASE_MEGABYTES": "A case file, MB",
+    "TABLE_MEGABYTES": "A table or a particle list, MB; a workbook's when unpacked",
+    "TABLE_ROWS": "A table's rows",
+    "MESH_MEGABYTES": "A mesh or a drawing, MB",
+    "MESH_CELLS": "The cells of a mesh file, or of a .geo script's own mesh",
+    "SCRIPT_MEGABYTES": "A .geo script, MB",
+    "MECHANISM_MEGABYTES": "A mechanism's file, MB",
+    "FORMULA_CHARACTERS": "A formula's characters",
+    "FORMULA_NESTING": "A formula's depth of brackets and powers",
+    "UNIT_CHARACTERS": "A unit's characters",
+    "REACTIONS": "Reactions with formulas",
+    "CONSTANTS": "Their constants",
+    "PARTICLES": "Particles in a file or a lattice",
+    "RANDOM_PARTICLES": "Particles in a random packing, roughly",
+    "CURVE_POINTS": "A curve's activities",
+    "LIGHT_OFF_POINTS": "A light-off's temperatures",
+    "RUNS": "A study's runs",
+}
+WORDS = {
+    bool: "true or false",
+    int: "whole number",
+    float: "number",
+    str: "text",
+    Path: "file",
+    datetime.date: "date",
+}
+
+
+def link(title: str) -> str:
+    return f"[{title}](#{title.lower().replace(' ', '-')})"
+
+
+def kind_of(annotation: Any, marks: Sequence[Any] = ()) -> str:
+    origin, parts = get_origin(annotation), get_args(annotation)
+    if origin is Annotated:
+        return kind_of(parts[0], [*parts[1:], *marks])
+    if quantity := next((mark for mark in marks if isinstance(mark, In)), None):
+        return quantity.unit or ("0 to 1" if quantity.sign == "fraction" else "number")
+    if origin in (Union, types.UnionType):
+        return kind_of(parts[0], marks)
+    if origin is Literal:
+        return ", ".join(f"`{choice}`" for choice in parts)
+    if origin in (tuple, Sequence):
+        return f"list: {kind_of(parts[0])}"
+    if origin is dict:
+        return "table"
+    if annotation is HoneycombCell:
+        return f"a cell of the {link('Shapes')}"
+    return WORDS.get(annotation) or link(FAMILIES[annotation][0] if annotation in FAMILIES else annotation.__name__)
+
+
+def table(*rows: Sequence[str]) -> Iterator[str]:
+    for number, row in enumerate(rows):
+        yield f"| {' | '.join(row)} |"
+        if not number:
+            yield "|---" * len(row) + "|"
+    yield ""
+
+
+def keys_of(kind: type[Spec]) -> Iterator[str]:
+    rows = []
+    for key, field in kind.model_fields.items():
+        if key not in ("shape", "type"):
+            default = "" if field.default in (None, (), {}) else json.dumps(field.default, default=str).strip('"')
+            meaning = field.description
+            meaning += f" ({' and '.join(USED_BY[key])} only)" if kind is thiele.Conditions and key in USED_BY else ""
+            value = kind_of(field.annotation, field.metadata)
+            rows.append((f"`{key}`", value, "required" if field.is_required() else default, meaning))
+    yield from table(("Key", "Value", "Default", "Meaning"), *rows) if rows else ()
+
+
+def summary_of(described: Any) -> str:
+    return " ".join(inspect.getdoc(described).split("\n\n")[0].split())
+
+
+def model_section(name: str) -> Iterator[str]:
+    function, rows = model_named(name), []
+    yield from (f"### model = {name}", "", f"{summary_of(function)} In Python: `thiele.{function.__name__}`.", "")
+    for key, parameter in inspect.signature(function).parameters.items():
+        needed = parameter.default is parameter.empty or (
+            key == "conditions" and name in ("channel", "light-off", "bed")
+        )
+        if key == "numerics":
+            first = next(models[0] for models in NUMERICS.values() if name in models)
+            rows.append(("`[numerics]`", link(f"Numerics of {first}"), ""))
+        elif key in PLAIN_KEYS:
+            rows.append((f"`{key}`", PLAIN_KEYS[key], "yes" * needed))
+        else:
+            value = kind_of(parameter.annotation)
+            rows.append((f"`[[{key}]]`" if value.startswith("list") else f"`[{key}]`", value, "yes" * needed))
+    yield from table(("Key", "Value", "Needed"), *rows)
+
+
+def family_section(title: str, kinds: dict[str, type[Spec]]) -> Iterator[str]:
+    """Kinds with the same keys share one table."""
+    groups: dict[tuple[str, ...], list[tuple[str, type[Spec]]]] = {}
+    for name, kind in kinds.items():
+        groups.setdefault(tuple(keys_of(kind)), []).append((name, kind))
+    yield from (f"## {title}", "")
+    for keys, members in groups.items():
+        yield from (f"### {', '.join(kind.__name__ for _, kind in members)}", "")
+        for name, kind in members:
+            yield f'- `{"shape" if "shape" in kind.model_fields else "type"} = "{name}"`: {summary_of(kind)}'
+        yield from ("", *keys)
+
+
+def page() -> Iterator[str]:
+    yield from ("# Case-file reference", "", "<!-- Made by scripts/reference.py from the code. -->", "")
+    yield "Each table is a class in Python, with the same keys. Where a value is a unit, give any unit that converts to"
+    yield from ("it, or a bare number in it.", "")
+    titles = ["Models", *(title for title, _ in FAMILIES.values()), "Other tables", "Numerics", "Sweep", "Limits"]
+    yield from (" · ".join(map(link, titles)), "", "## Models", "")
+    for name in MODELS:
+        yield from model_section(name)
+    for title, kinds in FAMILIES.values():
+        yield from family_section(title, kinds)
+    yield from ("## Other tables", "")
+    for name in sorted(thiele.__all__):
+        kind = getattr(thiele, name)
+        if isinstance(kind, type) and issubclass(kind, Spec) and not issubclass(kind, tuple(FAMILIES)):
+            yield from (f"### {name}", "", summary_of(kind), "", *keys_of(kind))
+    yield from ("## Numerics", "", "In Python these are keywords of the model's function.", "")
+    for kind, models in NUMERICS.items():
+        yield from (f"### Numerics of {models[0]}", "", *keys_of(kind))
+    yield from ("## Sweep", "", "Any other key of `[sweep]` is a dotted input, with a list of values or a range.", "")
+    yield from (*keys_of(Options), summary_of(Span), "", *keys_of(Span))
+    yield from ("## Limits", "", "Past these, an input is refused before any long work.", "")
+    yield from table(
+        ("What", "At most"), *((LIMITS[key], f"{most:,}") for key, most in vars(limits).items() if key.isupper())
+    )
+
+
+sys.stdout.buffer.write("\n".join(page()).encode())
