@@ -1,6 +1,6 @@
 """Spheres, cylinders and rings on one Pareto plot, in the methanation bed of Yamanaka and others.
 
---quick takes one size of each.
+--quick takes one size of each, on a coarse grid.
 """
 
 import sys
@@ -20,19 +20,17 @@ shapes = {
 }
 sweep = {"geometry.particles": [each for sizes in shapes.values() for each in sizes], "replicates": SEEDS}
 sweep |= {"minimize": "pressure_drop", "maximize": "yields.CH4"}
+sweep |= {"numerics.cell_size": ["1.2 mm"]} if QUICK else {}
 study = th.study(Path(__file__).with_name("methanation_bed.toml"), OUT, sweep)
 print(study)
-drops, yields, best = (
-    study.tables["results"][name].reshape(len(shapes), -1) for name in ("pressure_drop", "yields.CH4", "on_front")
-)
+runs = study.tables["results"]
+drops, yields, best = (runs[name].reshape(len(shapes), -1) for name in ("pressure_drop", "yields.CH4", "on_front"))
 
 figure, axes = plt.subplots(layout="constrained")
 for name, drop, each, front in zip(shapes, drops, yields, best, strict=True):
     print(f"{name:10} {front.sum()} of {len(front)} on the front; yields from {each.min():.3f} to {each.max():.3f}")
     axes.plot(drop, each, "o", label=name)
-axes.plot(
-    *zip(*((run["pressure_drop"], run["yields.CH4"]) for run in study.front), strict=True), "k:", label="Pareto front"
-)
+axes.plot(*([run[name] for run in study.front] for name in ("pressure_drop", "yields.CH4")), "k:", label="Pareto front")
 axes.set(xlabel="pressure drop, Pa", ylabel="yield of CH4")
 axes.legend()
 figure.savefig(OUT / "front.png", dpi=130)

@@ -1,13 +1,13 @@
 """The case scripts run, and give their papers' findings."""
 
 import re
-import runpy
+from pathlib import Path
 
 import numpy as np
 import pytest
 
 import thiele as th
-from support.common import PLAIN, ROOT, run_case_script
+from support.common import ROOT, run_case_script
 
 
 def test_honeycomb(tmp_path):
@@ -32,31 +32,12 @@ def test_methanation_pellet(tmp_path):
     assert [float(each) < 1e-8 for each in closures] == [True] * 3
 
 
-@pytest.mark.parametrize("method", ["linearized", "nonlinear"])
-def test_shens_three_trends(method):
-    case = runpy.run_path(str(ROOT / "cases" / "shift_pellet.py"))
-    etas = np.array(
-        [
-            [[case[method](iron, t, p) for p in case["PRESSURES"]] for t in case["TEMPERATURES"]]
-            for iron in case["CATALYSTS"].values()
-        ]
-    )
+def test_shift_pellet_gives_shens_three_trends(tmp_path):
+    rows = [line.split() for line in run_case_script("shift_pellet.py", tmp_path).splitlines()[2:62]]
+    etas = np.array([row[4:6] for row in rows], dtype=float).reshape(3, 5, 4, 2)  # linearized and full
     assert (np.diff(etas, axis=0) > 0).all()  # C > B > A
     assert (np.diff(etas, axis=1) < 0).all()  # falls with temperature
     assert (np.diff(etas, axis=2) > 0).all()  # rises with pressure
-
-
-@pytest.mark.parametrize("method", ["fv", "fe"])
-def test_a_curve_matches_the_closed_form(method):
-    moduli = np.geomspace(0.05, 300, 12)
-    film = th.Conditions(mass_transfer_coefficient=0.02)
-    curve = th.effectiveness_curve(
-        th.Sphere(diameter=2e-3), th.PowerLaw(k=1), PLAIN, film, activities=moduli**2, method=method
-    )
-    assert (np.abs(curve.effectiveness - th.analytic.sphere(moduli, 20)) <= curve.effectiveness_error).all()
-    rod = th.effectiveness_curve(th.Cylinder(diameter=2e-3, height=2e-3), th.PowerLaw(k=1), PLAIN, activities=[1, 25])
-    assert rod.effectiveness == pytest.approx(th.analytic.finite_cylinder([1, 5], 1), rel=1e-3)
-    assert rod.thiele_modulus == pytest.approx([1 / 3, 5 / 3], rel=1e-3)
 
 
 @pytest.mark.parametrize("options", [(), pytest.param(("--gas-reactions",), marks=pytest.mark.long)])
@@ -84,22 +65,25 @@ def test_bcc_pressure_drop(tmp_path):
     assert abs(float(ours) - independent) < float(error) + 0.1 * independent
 
 
-@pytest.mark.long
 def test_methanation_bed(tmp_path):
     rows = re.findall(r" (\S+) ± \S+ +(\S+)\n", run_case_script("methanation_bed.py", tmp_path, "--quick"))
+    assert len(rows) == 4
     assert [float(ours) for ours, _ in rows] == pytest.approx([float(theirs) for _, theirs in rows], abs=0.12)
 
 
-@pytest.mark.long
 def test_pellet_pressure_drop(tmp_path):
-    excesses = re.findall(r"(\S+)% +\S+%\n", run_case_script("pellet_pressure_drop.py", tmp_path, "--quick"))
+    excesses = re.findall(r"(\S+)% over Ergun", run_case_script("pellet_pressure_drop.py", tmp_path, "--quick"))
     assert float(excesses[2]) > float(excesses[0])  # rings lie further above Ergun than spheres
 
 
-@pytest.mark.long
 @pytest.mark.parametrize("name", ["bed_optimisation", "graded_bed", "bed_shapes", "honeycomb_design"])
 def test_the_studies(tmp_path, name):
     run_case_script(f"{name}.py", tmp_path, "--quick")
     study = th.load(next(tmp_path.glob("out/*")))
     assert study.failed == 0
     assert name != "bed_optimisation" or study.correlations["pressure_drop"]["yields.CH4"] > 0.5
+
+
+def test_every_case_script_is_run_here():
+    own = Path(__file__).read_text(encoding="utf-8")
+    assert [case.name for case in (ROOT / "cases").glob("*.py") if f'"{case.stem}' not in own] == []

@@ -95,3 +95,16 @@ def test_tsunekis_table(sides):
     square_radius = np.sqrt(SQUARE.channel_area / np.pi)
     solved = [th.effectiveness(cell, first_order(row, square_radius), PLAIN, tolerance=1e-4) for row in ROWS]
     assert [each.effectiveness for each in solved] == pytest.approx(TWO_DIMENSIONAL[sides], abs=1e-4)
+
+
+@pytest.mark.parametrize("method", ["fv", "fe"])
+def test_a_curve_matches_the_closed_form(method):
+    moduli = np.geomspace(0.05, 300, 12)
+    film = th.Conditions(mass_transfer_coefficient=0.02)
+    curve = th.effectiveness_curve(
+        th.Sphere(diameter=2e-3), th.PowerLaw(k=1), PLAIN, film, activities=moduli**2, method=method
+    )
+    assert (np.abs(curve.effectiveness - th.analytic.sphere(moduli, 20)) <= curve.effectiveness_error).all()
+    rod = th.effectiveness_curve(th.Cylinder(diameter=2e-3, height=2e-3), th.PowerLaw(k=1), PLAIN, activities=[1, 25])
+    assert rod.effectiveness == pytest.approx(th.analytic.finite_cylinder([1, 5], 1), rel=1e-3)
+    assert rod.thiele_modulus == pytest.approx([1 / 3, 5 / 3], rel=1e-3)
