@@ -1,4 +1,6 @@
+import html
 import json
+import re
 import sys
 
 import pytest
@@ -52,13 +54,20 @@ def test_new_run_and_view(tmp_path, template):
         ("light-off", "conversion_down"),
         ("ageing", "life"),
         ("service-life", "end_date"),
+        ("effectiveness-curve", "effectiveness_error"),
         ("fit-deactivation", "intervals"),
+        ("fit-profile", "intervals"),
+        ("fit-rates", "intervals"),
     ],
 )
 def test_the_other_templates_run(tmp_path, template, key):
     thiele("new", template, "case.toml", cwd=tmp_path)
     assert thiele("run", "case.toml", cwd=tmp_path).returncode == 0
-    assert th.load(tmp_path / "out" / "case").summary[key]
+    result = th.load(folder := tmp_path / "out" / "case")
+    assert result.summary[key]
+    assert html.escape(str(result)) in result._repr_html_()
+    assert all(pyvista.read(file).n_blocks for file in folder.glob("*.pvd"))
+    assert all(pyvista.read(file).n_cells for file in folder.glob("*.vtu"))
 
 
 @pytest.mark.parametrize(
@@ -125,6 +134,16 @@ def test_users_text_stays_text_in_the_report():
     page = report.report(th.effectiveness(th.Slab(thickness=1e-3), th.Reactions(reactions=[reaction]), PLAIN, feed))
     assert "&lt;script&gt;alert(1)" in page
     assert "<script>" not in page
+
+
+def test_results_and_inputs_show_well_in_a_notebook():
+    kinetics = th.Reactions(reactions=[th.Reaction(equation="A -> B", rate="4*c_A", name="<b>x</b>")])
+    result = th.effectiveness(th.Sphere(diameter="2 mm"), kinetics, PLAIN, th.Conditions(concentration=1))
+    cells = re.findall(r"<td[^>]*>(.*?)</td>", result._repr_html_())
+    assert cells[0] == "effectiveness"
+    assert float(cells[1].split(" ± ")[0]) == pytest.approx(th.analytic.sphere(2), rel=1e-3)
+    assert {"&lt;b&gt;x&lt;/b&gt;", "mol/(m³ s)"} <= set(cells)
+    assert repr(th.Cylinder(diameter="2 mm")) == "Cylinder(diameter=0.002)"
 
 
 def test_matplotlib_draws_where_vtk_cannot(tmp_path, monkeypatch):
