@@ -20,6 +20,8 @@ from support.mesh_files import COATED_CHANNEL
 from thiele.studies import analysis
 from thiele.studies.plan import Options, Plan
 from thiele.studies.store import Store, open_store
+from thiele.studies.tables import plain
+from thiele.studies.task import gather_files, run_task
 
 CASE = """model = "effectiveness"
 geometry = { shape = "cylinder", diameter = "2 mm", height = "2 mm" }
@@ -77,6 +79,9 @@ def test_killing_a_worker_and_the_driver_gives_the_same_table(tmp_path):
         driver.kill()
         driver.wait()
     wait_until(lambda: all(not each.is_running() or each.status() == psutil.STATUS_ZOMBIE for each in workers))
+    so_far = rows(tmp_path / "rough")
+    assert 0 < len(so_far) < 40
+    assert all(row in rows(tmp_path / "calm") for row in so_far)
     assert thiele(*arguments, cwd=tmp_path).returncode == 0
     assert 15 <= th.load(tmp_path / "rough").reused < 40
     assert rows(tmp_path / "rough") == rows(tmp_path / "calm")
@@ -142,6 +147,46 @@ def test_a_full_disk_failed_runs_and_a_changed_case(tmp_path, monkeypatch):
     assert thiele("rerun", tmp_path, 0).stdout.startswith(f"effectiveness {th.analytic.sphere(2**0.5):.4f}")
 
 
+def test_ctrl_c_leaves_the_table_so_far_and_bad_input_leaves_it_whole(tmp_path, monkeypatch):
+    keep = Store.keep
+
+    def until_interrupted(store, key, row):
+        if stored(tmp_path) == 3:
+            raise KeyboardInterrupt
+        keep(store, key, row)
+
+    monkeypatch.setattr(Store, "keep", until_interrupted)
+    with pytest.raises(KeyboardInterrupt):
+        th.study(SPHERE, tmp_path, {"kinetics.k": [1, 4, 9, 16, 25]}, workers=1)
+    monkeypatch.undo()
+    with pytest.raises(th.InputError, match="every run failed"):
+        th.study(SPHERE, tmp_path, {"kinetics.k": ["1 m", "2 m"]}, workers=1)
+    study = th.load(tmp_path)
+    assert (study.runs, study.planned) == (3, 5)
+    run = int(study.tables["results"]["run"][-1])
+    assert th.rerun(tmp_path, run).effectiveness == pytest.approx(th.analytic.sphere(run + 1), rel=1e-3)
+
+
+def test_a_misspelt_objective_is_told_early_and_costs_no_run(tmp_path):
+    sweep = {"kinetics.k": [1, 4, 9], "maximize": "efectiveness"}
+    with pytest.warns(th.ThieleWarning, match="Did you mean 'effectiveness'"), pytest.raises(th.InputError):
+        th.study(SPHERE, tmp_path, sweep, workers=1)
+    assert th.study(SPHERE, tmp_path, sweep | {"maximize": "effectiveness"}).reused == 3
+
+
+def test_a_worker_of_another_version_gives_no_result():
+    assert run_task(plain(SPHERE), {}, "0.0.0")["status"] == "crashed"
+
+
+def test_a_packing_travels_with_the_notes_beside_it(tmp_path):
+    np.array([[5.0, 5, 5, 4]]).tofile(tmp_path / "bed.xyzd")
+    (tmp_path / "bed.nfo").write_text("Theoretical Porosity: 0.36\nFinal Porosity: 0.40\n")
+    particles = {"file": str(tmp_path / "bed.xyzd"), "unit": "mm"}
+    case = {"model": "bed", "geometry": {"width": 0.01, "depth": 0.01, "height": 0.01, "particles": particles}}
+    case["conditions"] = {"temperature": 300, "composition": "N2: 1", "velocity": 0.01}
+    assert "size_factor" in run_task(case, gather_files(case, {}), th.__version__)["message"]
+
+
 def test_a_search_finds_a_constrained_optimum_and_resumes(tmp_path):
     search = {"geometry.diameter": {"low": "1 mm", "high": "20 mm"}, "maximize": "characteristic_length"}
     search |= {"at_least": {"effectiveness": float(th.analytic.sphere(4))}, "samples": 10, "generations": 12}
@@ -173,6 +218,7 @@ def test_samples_are_seeded_and_in_range(sampling):
         ({"kinetics.k": {"low": 1, "high": 2}}, "sweep.samples: missing"),
         ({"kinetics.k": 3}, "give a list"),
         ({"kinetics.k": [1], "sampels": 3}, "Did you mean 'samples'"),
+        ({"kinetics.k": [1], "at_least": {"effectiveness": 0.5}}, "also name a result"),
         ({"kinetics.k.x": [1]}, "no table or list there"),
         ({"kinetics.k": range(2000), "catalyst.activity": range(2000)}, "more than the limit"),
     ],

@@ -43,7 +43,9 @@ def as_text(cell: Any) -> Any:
 
 
 def _cell(value: Any) -> Any:
-    return "" if value != value else value.item()
+    plain = value.item()
+    whole = isinstance(plain, float) and plain.is_integer() and abs(plain) < 1e15  # such as a count or a seed
+    return "" if plain != plain else int(plain) if whole else plain
 
 
 def write_table(table: Table, path: Path) -> None:

@@ -109,6 +109,8 @@ class Plan:
             raise InputError(
                 "a search needs four samples or more, and a result to minimize or maximize.", "generations"
             )
+        if (options.at_most or options.at_least) and not (options.minimize or options.maximize):
+            raise InputError("limits narrow the Pareto front, so also name a result to minimize or maximize.")
         designs = (options.samples or 1) * (options.generations or math.prod(map(len, self.lists.values())))
         self.size = designs * (options.replicates or 1)
         if self.size > limits.RUNS:

@@ -54,8 +54,10 @@ def study_result(case: dict[str, Any], plan: Plan, table: Table, reused: int) ->
     outputs = [name for name in varied if name not in inputs and "_error" not in name and not name.endswith(".seed")]
     objectives = [*options.minimize, *options.maximize]
     chosen = objectives or outputs[:_HEADLINE_RESULTS]
-    found: dict[str, Any] = {"runs": len(table["run"]), "failed": len(failed), "reused": reused}
+    found: dict[str, Any] = {"runs": len(table["run"]), "planned": plan.size, "failed": len(failed), "reused": reused}
     headline = f"{found['runs']} runs, of which {len(failed)} failed and {reused} were stored already"
+    if found["runs"] < plan.size:
+        headline += f"; {plan.size - found['runs']} not run"
     if objectives:
         table["on_front"] = analysis.pareto_front(table, options).astype(int)
         front = np.flatnonzero(table["on_front"])
@@ -67,7 +69,11 @@ def study_result(case: dict[str, Any], plan: Plan, table: Table, reused: int) ->
     found["correlations"] = {
         a: {b: analysis.correlation(table[a], table[b]) for b in related if b != a} for a in chosen
     }
-    said = [f"{len(failed)} runs failed. Run {failed[0]} says: {table['message'][failed[0]]}"] if failed else []
+    said = (
+        [f"{len(failed)} runs failed. Run {table['run'][failed[0]]} says: {table['message'][failed[0]]}"]
+        if failed
+        else []
+    )
     if objectives and not found["front"]:
         said.append("No run is within the limits.")
     axes = [*(objectives if len(objectives) > 1 else related[:1] + chosen), *varied, "run", "run"]

@@ -17,7 +17,10 @@ FORMAT_VERSION = 1
 
 
 class Store:
-    """`runs` holds every run ever finished here, by fingerprint. `plan` lists the present study's, in order."""
+    """`runs` holds every run ever finished here, by fingerprint. `plan` lists those of results.csv, in order.
+
+    A command lists its own in `draft`, which ends with it, so that bad input leaves the earlier study whole.
+    """
 
     def __init__(self, connection: sqlite3.Connection) -> None:
         self._db = connection
@@ -27,13 +30,16 @@ class Store:
             f"""CREATE TABLE IF NOT EXISTS runs (key TEXT PRIMARY KEY, status TEXT, row TEXT);
             CREATE TABLE IF NOT EXISTS plan (number INTEGER PRIMARY KEY, key TEXT, settings TEXT, inputs TEXT);
             CREATE TABLE IF NOT EXISTS files (name TEXT PRIMARY KEY, data BLOB);
-            DELETE FROM plan; PRAGMA user_version = {FORMAT_VERSION};"""
+            CREATE TEMP TABLE draft (number INTEGER PRIMARY KEY, key TEXT, settings TEXT, inputs TEXT);
+            PRAGMA user_version = {FORMAT_VERSION};"""
         )
 
     def add_to_plan(self, number: int, key: str, settings: dict[str, Any], case: dict[str, Any]) -> None:
-        self._db.execute("INSERT INTO plan VALUES (?, ?, ?, ?)", (number, key, json.dumps(settings), json.dumps(case)))
+        self._db.execute("INSERT INTO draft VALUES (?, ?, ?, ?)", (number, key, json.dumps(settings), json.dumps(case)))
 
-    def keep_files(self, files: Files) -> None:
+    def adopt_plan(self, files: Files) -> None:
+        self._db.execute("DELETE FROM plan")
+        self._db.execute("INSERT INTO plan SELECT * FROM draft")
         self._db.executemany("INSERT OR REPLACE INTO files VALUES (?, ?)", files.items())
         self._db.commit()
 
@@ -48,7 +54,7 @@ class Store:
 
     def rows(self, first: int = 0) -> Iterator[tuple[int, dict[str, Any], dict[str, Any]]]:
         """Each planned run that has ended: its number, its settings and its results."""
-        query = "SELECT number, settings, row FROM plan JOIN runs USING (key) WHERE number >= ? ORDER BY number"
+        query = "SELECT number, settings, row FROM draft JOIN runs USING (key) WHERE number >= ? ORDER BY number"
         for number, settings, row in self._db.execute(query, (first,)):
             yield number, json.loads(settings), json.loads(row)
 

@@ -6,7 +6,7 @@ import tempfile
 import time
 import warnings
 from collections.abc import Iterator, Mapping
-from pathlib import Path
+from pathlib import Path, PureWindowsPath
 from typing import Any
 
 from thiele import __version__, limits, progress
@@ -27,17 +27,23 @@ def _file_slots(table: Any) -> Iterator[tuple[dict[str, Any], str]]:
         yield from _file_slots(value)
 
 
+def _with_companion(name: str) -> list[str]:
+    """A binary packing's true sizes may stand in a file beside it."""
+    return [name, name[:-4] + "nfo"] if name.lower().endswith(".xyzd") else [name]
+
+
 def gather_files(case: dict[str, Any], known: Files) -> Files:
     """Those that `case` names, which are added to `known`. A built-in mechanism is no file here."""
     files = {}
     for table, key in _file_slots(case):
-        try:
-            path = locate(Path(table[key]))
-        except InputError:
-            continue
-        if table[key] not in known:
-            known[table[key]] = read_bytes(path, limits.MESH_MEGABYTES)
-        files[table[key]] = known[table[key]]
+        for name in _with_companion(table[key]):
+            try:
+                path = locate(Path(name))
+            except InputError:
+                continue
+            if name not in known:
+                known[name] = read_bytes(path, limits.MESH_MEGABYTES)
+            files[name] = known[name]
     return files
 
 
@@ -53,10 +59,10 @@ def solve_with_files(case: dict[str, Any], files: Files, folder: Path) -> Result
     case = json.loads(json.dumps(case))
     for number, (table, key) in enumerate(_file_slots(case)):
         if table[key] in files:
-            path = folder / str(number) / Path(table[key]).name
-            path.parent.mkdir()
-            path.write_bytes(files[table[key]])
-            table[key] = str(path)
+            (own := folder / str(number)).mkdir()
+            for name in files.keys() & _with_companion(table[key]):
+                (own / PureWindowsPath(name).name).write_bytes(files[name])
+            table[key] = str(own / PureWindowsPath(table[key]).name)  # which knows both kinds of slash
     with relative_to(folder):
         return run_tables(case)
 
@@ -69,8 +75,10 @@ def _flat(value: Any, name: str) -> Iterator[tuple[str, Any]]:
         yield name, value
 
 
-def run_task(case: dict[str, Any], files: Files) -> dict[str, Any]:
-    """A row of the table, whatever happens."""
+def run_task(case: dict[str, Any], files: Files, version: str) -> dict[str, Any]:
+    """A row of the table, whatever happens. `version` is the driver's, under which the row is stored."""
+    if version != __version__:
+        return {"status": "crashed", "message": f"its worker has Thiele {__version__}. Install {version} there."}
     start, row = time.perf_counter(), {"status": "ok", "message": ""}
     with tempfile.TemporaryDirectory() as folder, warnings.catch_warnings(action="ignore"), progress.silenced():
         try:

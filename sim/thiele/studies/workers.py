@@ -11,6 +11,7 @@ from contextlib import ExitStack
 from itertools import islice
 from typing import Any
 
+from thiele import __version__, progress
 from thiele.errors import InputError
 from thiele.studies.task import Files, run_task
 
@@ -103,9 +104,12 @@ class Workers(ExitStack):
             for key, case, files in islice(tasks, max(0, _AHEAD * max(slots, 1) - len(flying))):
                 if self._client is None:
                     self._connect()
-                flying[self._client.submit(run_task, case, files, key=f"run-{key}-{secrets.token_hex(4)}")] = key
+                name = f"run-{key}-{secrets.token_hex(4)}"
+                flying[self._client.submit(run_task, case, files, __version__, key=name)] = key
             if not flying:
                 return
+            if not slots:
+                progress.report("waiting for the cluster's workers")
             self._replace_the_dead()
             for future in self._ended(list(flying)):
                 try:
