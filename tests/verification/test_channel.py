@@ -78,6 +78,30 @@ def test_a_monolith_is_plug_flow_behind_a_film_and_its_own_washcoat():
     assert result.pressure_drop == pytest.approx(32 * gas_of(TRACE).viscosity * 0.03 / diameter**2, rel=1e-3)
 
 
+@pytest.mark.parametrize("k", [170, 280, 440, 3000])
+def test_a_monoliths_estimate_covers_its_washcoats_interpolated_curve(k):
+    cell, kinetics = th.SquareCell(**DATA_SHEET, open_area=0.65), th.PowerLaw(k=k, reactant="CO")
+    trace = TRACE.replace(composition={"CO": 1e-9, "N2": 1})
+    result = th.channel(th.Monolith(cell=cell, length=0.01), kinetics, PLAIN, trace, tolerance=1e-4)
+    eta = th.effectiveness(cell, th.PowerLaw(k=k), PLAIN, method="fe", tolerance=1e-7).effectiveness
+    diameter, coat = 2 * np.sqrt(cell.channel_area / np.pi), k * eta * cell.volume / cell.surface_area
+    overall = 1 / (1 / coat + diameter / (3.656793 * diffusivity(trace)))
+    exact = danckwerts(4 * overall * 0.01 / diameter, 0.01 / diffusivity(trace))
+    assert abs(result.conversion["CO"] - exact) < result.conversion_error["CO"] < 1e-4
+
+
+@pytest.mark.parametrize("order", [0.5, 1, 2])
+def test_parts_per_trillion_convert_like_parts_per_million(order):
+    """A power law's conversion depends on k·c^(order - 1) alone."""
+    duct = th.Monolith(cell=th.SquareCell(**DATA_SHEET, open_area=0.65), length=0.01)
+
+    def conversion(share):
+        kinetics = th.PowerLaw(k=300 * (20 * share) ** (1 - order), order=order, reactant="CO")
+        return th.channel(duct, kinetics, PLAIN, TRACE.replace(composition={"CO": share, "N2": 1})).conversion["CO"]
+
+    assert conversion(1e-12) == pytest.approx(conversion(1e-6), abs=1e-5)
+
+
 @pytest.mark.parametrize(("convection", "order"), [("second-order", 2), ("upwind", 1)])
 def test_order_of_convection(convection, order):
     duct, numerics = (

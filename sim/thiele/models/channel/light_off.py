@@ -16,7 +16,7 @@ from thiele.models.channel.inputs import Wall
 from thiele.models.channel.measures import measure
 from thiele.models.channel.model import checked
 from thiele.models.channel.problem import Problem
-from thiele.models.channel.results import caveats, estimated, leading, worst_error
+from thiele.models.channel.results import caveats, estimated, is_fine_enough, leading, with_section_error, worst_error
 from thiele.models.channel.solve import Solution, equations_at, fits, steady
 from thiele.numerics.extrapolation import Estimate
 from thiele.output.display import Chart, Display
@@ -69,9 +69,11 @@ def light_off(
                 )
             if level:
                 points = [estimated(history, settings, high=1) for history in histories]
-                error = max(worst_error(problems[0], each) for each in points)
-                if (level > 1 and error <= settings.tolerance) or not fits(equations, settings, level):
+                fine = level > 1 and all(is_fine_enough(given, each, settings) for each in points)
+                if fine or not fits(equations, settings, level):
                     break
+    points = [with_section_error(given, each) for each in points]
+    error = max(worst_error(given, each) for each in points)
 
     names = [problems[0].gas.names[k] for k in problems[0].reported]
     # [temperature, species, (value, error)]

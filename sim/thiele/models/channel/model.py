@@ -17,7 +17,15 @@ from thiele.models.channel.cross_section import duct_numbers
 from thiele.models.channel.inputs import Numerics, Wall
 from thiele.models.channel.measures import closure, measure
 from thiele.models.channel.problem import Problem
-from thiele.models.channel.results import caveats, estimated, leading, reynolds_number, worst_error
+from thiele.models.channel.results import (
+    caveats,
+    estimated,
+    is_fine_enough,
+    leading,
+    reynolds_number,
+    with_section_error,
+    worst_error,
+)
 from thiele.models.channel.solve import solutions
 from thiele.numerics.extrapolation import Estimate
 from thiele.output.display import Display, plus_minus
@@ -83,18 +91,18 @@ def channel(
             now = equations.snapshot(vector)
             history.append(measure(equations, now, position))
             sizes.append(equations.size)
-            if (
-                len(history) > 2
-                and worst_error(problem, estimated([m["conversion"] for m in history], settings)) <= settings.tolerance
-            ):
-                break
+            if len(history) > 2:
+                so_far = estimated([each["conversion"] for each in history], settings, high=1)
+                if is_fine_enough(problem, so_far, settings):
+                    break
 
     def limit(key: str, low: float = -np.inf, high: float = np.inf) -> list[Estimate]:
         return estimated([measures[key] for measures in history], settings, low, high)
 
     names, surface = problem.gas.names, problem.network.surface
-    conversion = dict(zip((names[k] for k in problem.reported), limit("conversion", high=1), strict=True))
-    error, rates = worst_error(problem, list(conversion.values())), limit("rates")
+    conversions = with_section_error(problem, limit("conversion", high=1))
+    conversion = dict(zip((names[k] for k in problem.reported), conversions, strict=True))
+    error, rates = worst_error(problem, conversions), limit("rates")
     found: dict[str, Any] = {
         "conversion": conversion,
         "outlet_composition": _shares(names, limit("outlet_composition", 0, 1)),
@@ -109,7 +117,9 @@ def channel(
         "hydraulic_diameter": duct.hydraulic_diameter,
     }
     if isinstance(duct, Monolith):
-        found["friction_reynolds"], found["sherwood"] = duct_numbers(duct.cell)
+        found["friction_reynolds"], found["sherwood"] = friction, _ = duct_numbers(duct.cell)
+        drop = found["pressure_drop"]
+        found["pressure_drop"] = Estimate(drop.value, drop.error + abs(drop.value) * friction.error / friction.value)
     found |= {
         "path_position": position,
         "reactions": [{"name": name, "rate": rate} for name, rate in zip(problem.network.names, rates, strict=True)],

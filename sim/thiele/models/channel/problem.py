@@ -1,10 +1,6 @@
 """A channel's inputs, checked against one another and reduced to arrays."""
 
-from collections.abc import Callable
-from functools import lru_cache
-
 import numpy as np
-from scipy.interpolate import CubicSpline
 
 from thiele.arrays import Floats
 from thiele.chemistry import GAS_CONSTANT
@@ -15,14 +11,12 @@ from thiele.chemistry.kinetics import Kinetics, PowerLaw
 from thiele.chemistry.pores import Pores
 from thiele.errors import InputError, at_key
 from thiele.geometry.ducts import Duct, Monolith, Plates
-from thiele.geometry.shapes.honeycomb import HoneycombCell
 from thiele.models.channel.inputs import Wall
-from thiele.models.effectiveness.curve import effectiveness_curve
+from thiele.models.channel.washcoat import Curve, cell_curve, slab_curve
 
 _LEAST_SCALE = 1e-4  # mass fraction
+_FLOOR = 1e-6  # of the scarcest reactant in the feed, or of 100 ppm if that is less
 _REPORTED = 1e-6  # the least mole fraction in the feed that gets a conversion
-_MODULI = np.geomspace(1e-2, 1e3, 26)
-Curve = Callable[[Floats], tuple[Floats, Floats]]  # φ² -> η, and d ln η / d ln φ²
 
 
 class Problem:
@@ -58,6 +52,9 @@ class Problem:
         self.reported = np.flatnonzero(
             reacts & ((self.mole_fractions >= _REPORTED) | (self.feed > 0) & (not conditions.exhaust))
         )
+        # Below this concentration a species counts as running out. It must lie far under even a trace reactant's.
+        consumed = [k for k in self.reported if network.stoichiometry[:, k].min() < 0 and not conditions.exhaust]
+        self.floor = _FLOOR * feed.concentrations.sum() * self.mole_fractions[consumed].min(initial=1e-4).clip(1e-14)
         self.initial_coverage = network.surface.initial if network.surface else np.empty(0)
         # Mass that a reaction takes out of the gas for good, kg/mol. It drives the Stefan flow.
         self.deposits = network.surface.deposits if network.surface else -network.stoichiometry @ self.masses
@@ -96,8 +93,9 @@ class Problem:
             self.conductivity = catalyst.conductivity or self.conductivity
         self.amount *= wall.effectiveness or 1.0
         self.curve: Curve | None = None
+        self.curve_error = 0.0
         if self.washcoat == "effectiveness":
-            self.curve = _cell_curve(cell) if cell else _slab_curve
+            self.curve, self.curve_error = cell_curve(cell) if cell else (slab_curve, 0.0)
 
     def mass_fractions(self, fields: Floats) -> Floats:
         return np.insert(fields[:, :-1], self.carrier, 1 - fields[:, :-1].sum(axis=1), axis=1)
@@ -113,26 +111,3 @@ class Problem:
         by_mass = (slopes[:, :, :-1] - swelling / total[:, None, None]) * (density[:, None] / self.masses)[:, None]
         by_temperature = slopes[:, :, -1:] - swelling / temperature[:, None, None]
         return np.concatenate([by_mass[:, :, self.solved] - by_mass[:, :, [self.carrier]], by_temperature], axis=2)
-
-
-def _slab_curve(squared: Floats) -> tuple[Floats, Floats]:
-    modulus = np.sqrt(squared + 1e-12)
-    eta = np.tanh(modulus) / modulus
-    return eta, ((1 - np.tanh(modulus) ** 2) / eta - 1) / 2
-
-
-@lru_cache(maxsize=64)
-def _cell_curve(cell: HoneycombCell) -> Curve:
-    """The cell's own first-order η, as a correction to a slab of the same volume over surface."""
-    unit_modulus = PowerLaw(k=(cell.surface_area / cell.volume) ** 2)
-    curve = effectiveness_curve(cell, unit_modulus, Catalyst(diffusivity=1), activities=_MODULI**2, method="fe")
-    spline = CubicSpline(
-        np.log(_MODULI**2), np.log(curve.effectiveness / _slab_curve(_MODULI**2)[0]), bc_type="clamped"
-    )
-
-    def corrected(squared: Floats) -> tuple[Floats, Floats]:
-        place = np.log(np.clip(squared, _MODULI[0] ** 2, _MODULI[-1] ** 2))
-        eta, slope = _slab_curve(squared)
-        return eta * np.exp(spline(place)), slope + spline(place, 1)
-
-    return corrected

@@ -7,9 +7,6 @@ import numpy as np
 from thiele.arrays import Floats
 from thiele.models.channel.problem import Problem
 
-_FLOOR = 1e-10  # of the total concentration: below this, a species counts as running out
-_FADE = 1e-10  # the same, for the Thiele modulus of a species that has all but gone
-
 
 class AtSites(NamedTuple):
     """The unknowns of a site are the fields and then the coverages."""
@@ -24,15 +21,14 @@ class AtSites(NamedTuple):
 def at_sites(problem: Problem, fields: Floats, coverages: Floats) -> AtSites:
     network, surface, count = problem.network, problem.network.surface, len(problem.masses)
     concentrations, temperature = problem.concentrations(fields), fields[:, -1]
-    total = problem.density / (problem.mole_fractions @ problem.masses)
     if surface:
         values, slopes = surface.rates(concentrations, coverages, temperature)
     else:
-        values, slopes = network.rates(concentrations, temperature, _FLOOR * total)
+        values, slopes = network.rates(concentrations, temperature, problem.floor)
     eta: Floats = np.ones(len(values))
     at_wall, wall_slopes = problem.amount * values, problem.amount * slopes
     if problem.curve:
-        eta, log_slopes = _effectiveness(problem, at_wall, wall_slopes, concentrations, _FADE * total)
+        eta, log_slopes = _effectiveness(problem, at_wall, wall_slopes, concentrations, problem.floor)
         wall_slopes = eta[:, None, None] * (wall_slopes + at_wall[:, :, None] * log_slopes[:, None])
         at_wall = eta[:, None] * at_wall
 
