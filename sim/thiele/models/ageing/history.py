@@ -113,6 +113,8 @@ def converged_run(
                 key: Estimate(value, error + _TIME_SHARE * tolerance * abs(value))
                 for key, (value, error) in limits.items()
             }
+            if all(each["life"] == run.end for each in history) and run.ended_by == "duration":
+                limits["life"] = Estimate(run.end, 0.0)
             error = max(each.error / each.value for key, each in limits.items() if key.startswith(("life", "loading")))
             if error <= tolerance or last:
                 return run, limits, sizes, error
