@@ -1,6 +1,7 @@
 """Pictures drawn with Matplotlib, which needs neither a display nor OpenGL."""
 
 import io
+from itertools import cycle
 from typing import Any
 
 import numpy as np
@@ -32,13 +33,9 @@ def chart_picture(chart: Chart, table: Table) -> bytes:
     if chart.kind == "paths":
         draw_paths(axes, table, chart.y_label)
         return _png(figure)
+    styles = cycle(("o-", "x--") if chart.markers else "-")  # so that a line doesn't hide its twin
     for column, legend in chart.lines.items():
-        axes.plot(
-            table[chart.x],
-            table[column],
-            "." if column in chart.dots else "o-" if chart.markers else "-",
-            label=_literal(legend),
-        )
+        axes.plot(table[chart.x], table[column], "." if column in chart.dots else next(styles), label=_literal(legend))
     axes.set(xlabel=_literal(chart.x_label), ylabel=_literal(chart.y_label))
     axes.set(xscale="log" if chart.log_x else "linear", yscale="log" if chart.log_y else "linear")
     if not chart.log_x:
@@ -71,7 +68,7 @@ def section_picture(dataset: Any, view: View) -> bytes:
         triangles = Triangulation(x, y, faces, ~np.isfinite(values[faces]).all(axis=1))
         # An even field must not show its rounding errors as a pattern.
         low, high = np.nanmin(values), np.nanmax(values)
-        middle, span = (low + high) / 2, max(high - low, 1e-6 * abs(high)) / 2
+        middle, span = (low + high) / 2, max(high - low, 1e-4 * abs(high)) / 2
         colours = axes.tripcolor(
             triangles, values, shading="gouraud", cmap=COLOURS, clim=(middle - span, middle + span)
         )

@@ -8,6 +8,8 @@ from typing import Any
 from thiele.output.display import Display, plus_minus
 
 _MOST_ROWS, _LONGEST = 40, 200  # in a notebook: rows, and characters in one
+_AXES = ("activities", "temperatures")  # of curves
+_CROSS_TABLES = {"importance": "The share of the variance that each input explains", "correlations": "Correlations"}
 OWN_SECTIONS = ("format_version", "version", "model", "inputs", "warnings", "findings", "balances", "convergence")
 
 
@@ -44,6 +46,40 @@ def grid(records: list[dict[str, Any]], units: Mapping[str, str]) -> dict[str, A
     lines = [list(rows(record, units)) for record in flat]
     head = [name.replace("_", " ") + (f", {unit}" if unit else "") for name, _, unit in lines[0]]
     return {"head": head, "body": [[text for _, text, _ in line] for line in lines]}
+
+
+def _series(value: Any, error: Any, name: str) -> dict[str, list[str]]:
+    """A list of numbers, or a table of such lists, as columns of text."""
+    if isinstance(value, dict):
+        found = [_series(each, (error or {}).get(key), f"{name}, {key}") for key, each in value.items()]
+        return {key: column for each in found for key, column in each.items()}
+    if isinstance(value, list) and value and not is_records(value):
+        return {name.replace("_", " "): list(map(_text, value, error or [None] * len(value)))}
+    return {}
+
+
+def _cross_table(columns: Mapping[str, Mapping[str, float | None]]) -> dict[str, Any]:
+    names = dict.fromkeys(name for column in columns.values() for name in column)
+    cells = {name: [column.get(name) for column in columns.values()] for name in names}
+    body = [[name, *("–" if each is None else f"{each:.2f}" for each in row)] for name, row in cells.items()]
+    return {"head": ["", *columns], "body": body}
+
+
+def sections(summary: Mapping[str, Any], units: Mapping[str, str]) -> tuple[dict[str, Any], dict[str, Any]]:
+    """The results that read best as a plain list, and the rest as grids by title."""
+    plain = {key: value for key, value in summary.items() if key not in OWN_SECTIONS}
+    grids = {title: _cross_table(plain.pop(key)) for key, title in _CROSS_TABLES.items() if plain.get(key)}
+    for axis in plain.keys() & _AXES:
+        columns: dict[str, list[str]] = {}
+        for key in [key for key in dict.fromkeys([axis, *plain]) if not key.endswith("_error") and key != "hysteresis"]:
+            found = _series(plain[key], plain.get(f"{key}_error"), key)
+            if found and all(len(column) == len(summary[axis]) for column in found.values()):
+                columns |= found
+                plain.pop(key), plain.pop(f"{key}_error", None)
+        grids["Points"] = {"head": list(columns), "body": list(zip(*columns.values(), strict=True))}
+    for key in [key for key, value in plain.items() if is_records(value)]:
+        grids[key.replace("_", " ").capitalize()] = grid(plain.pop(key), units)
+    return plain, grids
 
 
 def as_html(summary: Mapping[str, Any], display: Display) -> str:

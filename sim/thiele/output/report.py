@@ -8,7 +8,7 @@ import jinja2
 import numpy as np
 
 from thiele.output.figures import chart_picture, is_flat, section_picture
-from thiele.output.listing import OWN_SECTIONS, grid, is_records, rows
+from thiele.output.listing import grid, rows, sections
 from thiele.output.result import Result
 from thiele.output.viewer import rendered
 
@@ -51,14 +51,13 @@ def _scatter(result: Result) -> dict[str, Any] | None:
 
 def report(result: Result) -> str:
     summary, units = result.summary, result._display.units
-    results = {key: value for key, value in summary.items() if key not in OWN_SECTIONS}
-    lists = {key: value for key, value in results.items() if is_records(value)}
+    results, grids = sections(summary, units)
     environment = jinja2.Environment(loader=jinja2.PackageLoader("thiele.output", "."), autoescape=True)
     return environment.get_template("report.html").render(
         summary=summary,
         headline=str(result),
-        results=list(rows({key: value for key, value in results.items() if key not in lists}, units)),
-        grids={key.replace("_", " ").capitalize(): grid(records, units) for key, records in lists.items()},
+        results=list(rows(results, units)),
+        grids=grids,
         convergence=grid(summary["convergence"], units) if summary.get("convergence") else None,
         balances=[(name, f"{value:.1e}") for name, value in summary.get("balances", {}).items() if value is not None],
         inputs=list(rows(summary["inputs"], {})),
