@@ -11,7 +11,6 @@ import thiele as th
 from support.common import PLAIN, first_order, thiele
 from thiele import cli
 from thiele.output import report, viewer
-from thiele.output.display import plus_minus
 
 CASE = """model = "effectiveness"
 [geometry]
@@ -152,16 +151,3 @@ def test_matplotlib_draws_where_vtk_cannot(tmp_path, monkeypatch):
     assert imread(result.plot(png=tmp_path / "sphere.png")).std() > 0.05
     with pytest.raises(th.InputError, match="Did you mean 'rate'"):
         result.plot("rates")
-
-
-@pytest.mark.parametrize(
-    ("value", "error", "text"),
-    [
-        (0.69782, 1.2e-4, "0.6978 ± 0.0002"),
-        (1234.5, 20, "1234 ± 20"),
-        (7.562e-5, 3e-8, "(7.562 ± 0.003)e-5"),
-        (500.0, 1e-9, "500"),
-    ],
-)
-def test_errors_are_rounded_up(value, error, text):
-    assert plus_minus(value, error) == text

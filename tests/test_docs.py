@@ -1,7 +1,7 @@
 """Every example in the manual runs, and prints what the manual says.
 
-A page's blocks run in order. A toml or csv block is the file that its first line names, and a text block is what the
-block before it prints.
+A page's blocks run in order. A toml, csv or yaml block is the file that its first line names, and a text block is what
+the block before it prints.
 """
 
 import re
@@ -69,7 +69,7 @@ def test_the_examples(page, tmp_path, monkeypatch, capsys):
                 printed = capsys.readouterr().out
             case "sh":
                 printed = run_commands(text)
-            case "toml" | "csv":
+            case "toml" | "csv" | "yaml":
                 (tmp_path / text.split()[1]).write_text(text, encoding="utf-8")
             case _:
                 assert language == "text"

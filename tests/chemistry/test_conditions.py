@@ -44,3 +44,31 @@ def test_an_exhaust_feeds_any_rate_law():
 def test_refusals(call, message):
     with pytest.raises(th.InputError, match=message):
         call()
+
+
+def test_air_and_pure_gases():
+    ozone = th.Conditions(temperature=300, composition="O3: 50 ppb, O2: 10%, Air: balance").composition
+    assert ozone == pytest.approx(
+        {"O3": 5e-8, "O2": 0.1 + 0.9 * 0.2095, "N2": 0.9 * 0.781, "Ar": 0.9 * 0.0096}, rel=1e-3
+    )
+    assert th.Conditions(temperature=300, composition="He").composition == {"He": 1}
+
+
+def test_a_trace_reactant_beside_the_key_one_reacts_as_if_alone():
+    """A second-order rate's course depends on k·c alone."""
+
+    def solve(share):
+        reactions = [
+            th.Reaction(equation="A -> B", rate="3*c_A"),
+            th.Reaction(equation="C -> D", rate=f"{3 / share}*c_C^2"),
+        ]
+        kinetics, gas = (
+            th.Reactions(reactions=reactions),
+            th.Conditions(concentration={"A": 1, "C": share}, key_species="A"),
+        )
+        pellet = th.effectiveness(th.Sphere(diameter="2 mm"), kinetics, PLAIN, gas)
+        fluid = th.Fluid(density=1, viscosity=2e-5, diffusivity=5e-5)
+        bed = th.bed(SMALL, kinetics, PLAIN, gas.replace(velocity=0.05), fluid, cell_size="1.5 mm")
+        return pellet.reactions[1]["effectiveness"], bed.conversion["C"]
+
+    assert solve(1e-13) == pytest.approx(solve(1), rel=2e-3)

@@ -216,3 +216,17 @@ def test_a_mechanism_inside_a_pellet(method):
     assert result.thiele_modulus > 10  # so that the slab is as good as infinitely deep
     assert result.rate * 2e-3 == pytest.approx(np.sqrt(2 * 1e-6 * integral), rel=2e-3)
     assert result.balances["elements"] < 1e-6
+
+
+def test_a_diluent_may_be_spelt_as_usual_or_missing_from_the_file():
+    def rate(diluent):
+        gas = th.Conditions(temperature=750, composition=f"CO: 1%, O2: 2%, {diluent}: balance")
+        return th.effectiveness(
+            th.Sphere(diameter="1 mm"), RHODIUM, PLAIN.replace(density=1, specific_area=1), gas
+        ).rate
+
+    assert [rate("Ar"), rate("He")] == pytest.approx([rate("AR")] * 2, rel=1e-9)
+    helium = th.Conditions(temperature=750, velocity=1, composition="CO: 1%, O2: 2%, He: balance")
+    assert max(th.channel(PLATES, RHODIUM, conditions=helium).balances.values()) < 1e-6
+    with pytest.raises(th.InputError, match="He as a collision partner"):
+        th.channel(PLATES, RHODIUM.replace(gas_reactions=True), conditions=helium)

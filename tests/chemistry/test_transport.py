@@ -47,6 +47,13 @@ def test_fuller_against_measured_coefficients():
     assert [at_room[0, 1], at_room[1, 2], at_room[0, 3]] == pytest.approx([0.646e-4, 0.165e-4, 0.726e-4], rel=0.07)
 
 
+def test_the_added_transport_data_against_measurements():
+    """Viscosities at 300 K, from the CRC Handbook."""
+    gas = Gas(["He", "Ne", "Kr", "Xe", "SO2", "HCl", "H2S"])
+    measured = [19.9, 31.9, 25.5, 23.2, 12.9, 14.6, 12.5]
+    assert 1e6 * gas.viscosity(300.0, np.eye(7)) == pytest.approx(measured, rel=0.04)
+
+
 def test_knudsen_against_the_engineers_formula():
     assert knudsen_diffusivities(Gas(["CO2"]), 1e-7, 800.0)[0, 0] == pytest.approx(
         97 * 5e-8 * (800 / 44.01) ** 0.5, rel=1e-3

@@ -8,7 +8,12 @@ from thiele.output.listing import sections
 
 @pytest.mark.parametrize(
     ("value", "error", "text"),
-    [(0.69803, 2.1e-4, "0.6980 ± 0.0003"), (81722, 3300, "82000 ± 4000"), (3.454e7, 2e5, "(3.45 ± 0.02)e7")],
+    [
+        (0.69803, 2.1e-4, "0.6980 ± 0.0003"),
+        (81722, 3300, "82000 ± 4000"),
+        (7.562e-5, 3e-8, "(7.562 ± 0.003)e-5"),
+        (500.0, 1e-9, "500"),
+    ],
 )
 def test_a_value_stops_at_its_errors_digit(value, error, text):
     assert plus_minus(value, error) == text

@@ -20,10 +20,13 @@ USED_BY = {  # the keys that not every model takes
     **dict.fromkeys(("velocity", "flow_rate"), ("channel", "bed")),
     **dict.fromkeys(("inlet", "profile"), ("channel",)),
 }
+_AIR = {"N2": 0.7809, "O2": 0.2095, "Ar": 0.0096}  # dry, with the traces counted as argon
 _FLOWS = ("mol/s", "kg/s", "m^3/s")
 
 
 def _mole_fractions(value: object) -> dict[str, float]:
+    if isinstance(value, str) and ":" not in value and len(value.split()) == 1 and "," not in value:
+        value = {value.strip(): 1}
     if isinstance(value, str):
         pairs = [re.fullmatch(r"\s*([^\s:]+)\s*:(.+)", part) for part in value.split(",")]
         value = {pair[1]: pair[2] for pair in pairs if pair} if all(pairs) else None
@@ -42,6 +45,9 @@ def _mole_fractions(value: object) -> dict[str, float]:
     # Ratios such as 1:4 are scaled, but a list of traces alone has lost its carrier gas.
     if total < 0.98:
         raise InputError(f"the mole fractions add up to only {total:.4g}. Name the rest, as in N2 = 'balance'.")
+    for air in [name for name in shares if name.lower() == "air"]:
+        amount = shares.pop(air)
+        shares |= {name: shares.get(name, 0.0) + amount * share for name, share in _AIR.items()}
     return {name: share / total for name, share in shares.items()}
 
 
@@ -63,7 +69,9 @@ class Conditions(Spec):
 
     temperature: Temperature | None = Field(None, description="the gas's temperature")
     pressure: Pressure = Field(ATMOSPHERE, description="the gas's pressure")
-    composition: Composition | None = Field(None, description="mole fractions or ratios; one may be 'balance'")
+    composition: Composition | None = Field(
+        None, description="mole fractions or ratios; one may be 'balance', and 'air' is dry air"
+    )
     exhaust: Exhaust | None = Field(None, description="in place of a composition: a fuel and an equivalence_ratio")
     concentration: Annotated[float | dict[str, float], In("mol/m^3", "not negative", by_species=True)] | None = Field(
         None, description="in place of a composition: the reactant's concentration, or a table by species"

@@ -11,6 +11,7 @@ from thiele.chemistry.kinetics import Kinetics
 from thiele.chemistry.network import Rates
 from thiele.errors import InputError, at_key, suggest
 
+_FAINTEST = 1e-14
 _ROOM_TEMPERATURE = 298.15  # K: stands in where no rate or property depends on it
 
 
@@ -18,6 +19,7 @@ class Feed:
     def __init__(self, kinetics: Kinetics, conditions: Conditions) -> None:
         with at_key("kinetics"):
             kinetics._knows("N2")  # so that a mechanism's faults are reported under its own key
+        self._is_exhaust = conditions.exhaust is not None  # whose faintest traces are of no interest
         self.conditions = conditions = conditions._burnt(kinetics._knows)
         table = conditions.concentration if isinstance(conditions.concentration, dict) else {}
         self.named = list(conditions.composition or table)  # the species that the conditions name
@@ -65,6 +67,14 @@ class Feed:
         # What is left of a term in an absent species is the floor's doing.
         rates.values[np.abs(nearer.values) < 0.7 * np.abs(rates.values)] = 0.0
         return rates
+
+    def floor_shares(self, reference: float) -> Floats:
+        """A trace reactant must not count as running out while it is still there, so its floor is lower.
+
+        These are each species' factors on a floor that suits the concentration `reference`.
+        """
+        consumed = (self.network.stoichiometry < 0).any(axis=0) & (self.concentrations > 0) & (not self._is_exhaust)
+        return np.where(consumed, np.clip(self.concentrations / reference, _FAINTEST, 1.0), 1.0)
 
     def key_species(self, species: list[int], supply: Floats | float = 1.0) -> int:
         """The place in `species` of the one that was named, or else of the one that runs out first.

@@ -14,7 +14,7 @@ from thiele.chemistry.thermo import Thermo
 from thiele.errors import InputError
 
 _TABLE_TEMPERATURES = 1 / np.linspace(1 / 3500, 1 / 180, 300)  # K, even in 1/T
-_ADD_DATA = "Give its data in a Cantera YAML file, as kinetics.species_file"
+_ADD_DATA = "Give its data in a Cantera YAML file, as the species_file of kinetics with type = 'reactions'"
 
 
 class Gas:

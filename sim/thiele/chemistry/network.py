@@ -51,16 +51,16 @@ class Network:
     def reacting(self) -> list[int]:
         return np.flatnonzero(self.stoichiometry.any(axis=0)).tolist()
 
-    def rates(self, concentrations: Floats, temperature: Any, floor: float) -> Rates:
+    def rates(self, concentrations: Floats, temperature: Any, floor: Floats | float) -> Rates:
         """The law, made safe where a species runs out.
 
-        Below the concentration `floor` the law sees the floor, and a reaction fades in proportion to the
-        scarcest species that it consumes. So even a zero-order rate stops, and leaves a dead core.
+        Below a species' `floor` the law sees the floor, and a reaction fades in proportion to the scarcest species
+        that it consumes. So even a zero-order rate stops, and leaves a dead core.
         """
         with np.errstate(all="ignore"):
             if self.surface:  # steps by mass action stop by themselves
                 return self.law(np.where(np.abs(concentrations) < floor, floor, concentrations), temperature)
-            if self.linear or concentrations.min() >= floor:
+            if self.linear or (concentrations >= floor).all():
                 return self.law(concentrations, temperature)
             values, slopes = self.law(np.maximum(concentrations, floor), temperature)
             scarce = concentrations < floor
@@ -71,6 +71,7 @@ class Network:
             fade = supply.min(axis=2)
             slopes[points] *= fade[:, :, None]
             row, reaction = np.nonzero(fade < 1)
-            slopes[points[row], reaction, supply.argmin(axis=2)[row, reaction]] += values[points[row], reaction] / floor
+            short, floors = supply.argmin(axis=2)[row, reaction], np.broadcast_to(floor, concentrations.shape[1:])
+            slopes[points[row], reaction, short] += values[points[row], reaction] / floors[short]
             values[points] *= fade
         return Rates(values, slopes)

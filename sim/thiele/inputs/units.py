@@ -28,6 +28,7 @@ _ALIASES |= {
     "degree_Fahrenheit": "degF",
     "CPSI": "cpsi",
     "ppmv": "ppm",
+    "ppbv": "ppb",
     "Å": "angstrom",
     "y": "year",
 }
@@ -75,7 +76,7 @@ COMMON = {
         _ENERGY: {"J": 1.0, "kJ": 1e3},
         _POWER: {"W": 1.0},
         (-2.0, 0.0, 0.0, 0.0, 0.0): {"cpsi": 0.0254**-2},
-        (0.0,) * 5: {"%": 1e-2, "ppm": 1e-6},
+        (0.0,) * 5: {"%": 1e-2, "ppm": 1e-6, "ppb": 1e-9},
     }.items()
     for name, size in sizes.items()
 }
@@ -87,6 +88,7 @@ def _registry() -> Any:
 
     registry: Any = pint.UnitRegistry()
     registry.define("cpsi = 1 / inch ** 2")
+    registry.define("ppb = ppm / 1000")
     return registry
 
 

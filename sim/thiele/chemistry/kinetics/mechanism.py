@@ -23,6 +23,7 @@ from thiele.inputs.files import ExistingFile
 if TYPE_CHECKING:
     from thiele.chemistry.mechanisms.loading import Loaded
 
+_DILUENTS = ("He", "Ne", "Ar", "Kr", "Xe", "N2")
 _CHEMKIN_FILES = ("surface_file", "thermo_file", "transport_file")
 
 
@@ -76,28 +77,39 @@ class Mechanism(Kinetics):
             raise InputError(f"adds up to {total:.4g}, not 1. Empty sites, {names[0]}, count too.", "initial_coverage")
         return np.array([self.initial_coverage.get(name, 0.0) / total for name in names])
 
-    def _network(self, feed: Sequence[str]) -> Network:
-        interface, phase, _, caveats = self._loaded
-        file = Path(self.file).name
+    def _gas_records(self, feed: Sequence[str], reacts: bool) -> dict[str, Any]:
+        """The species in use, by the feed's names for them. A diluent that the file lacks comes last."""
+        interface, phase = self._loaded.surface, self._loaded.gas
+        respelt = {name.upper(): name for name in feed if name in _DILUENTS and not self._knows(name)}
+        lacking = [name for upper, name in respelt.items() if not self._knows(upper)]
         for name in feed:
-            if not self._knows(name):
-                raise InputError(f"{file} has no gas species {name!r}. {suggest(name, phase.species_names)}", "file")
-        if not interface.n_reactions:
-            raise InputError(f"the surface {interface.name!r} of {file} has no reactions.", "file")
-        used = {name for each in interface.reactions() for name in (*each.reactants, *each.products, *each.orders)} | {
-            *feed
-        }
-        reacts = self.gas_reactions and phase.n_reactions > 0
+            if not (self._knows(name) or name in respelt.values()):
+                problem = f"{Path(self.file).name} has no gas species {name!r}."
+                raise InputError(f"{problem} {suggest(name, phase.species_names)}", "file")
+            if respelt.get(name, name) != name:
+                raise InputError(f"the feed has both {name} and {respelt[name]}. Write {respelt[name]} alone.", "file")
+        if lacking and reacts:
+            raise InputError(f"these need {lacking[0]} as a collision partner. Add it to the file.", "gas_reactions")
+        used = {name for each in interface.reactions() for name in (*each.reactants, *each.products, *each.orders)}
+        used |= {*feed, *respelt}
         elements = {symbol for name in used & set(phase.species_names) for symbol in phase.species(name).composition}
         records = {
-            each.name: each
+            respelt.get(each.name, each.name): each
             for each in phase.species()
             if each.name in used or (reacts and set(each.composition) <= elements)
         }
         for name, record in records.items():
             if record.transport is None and (known := find_species(name, {})) and known.transport:
                 record.transport = known.transport
-        surface = Surface(interface, phase, list(records), self._initial())
+        return records | {name: find_species(name, {}) for name in lacking}
+
+    def _network(self, feed: Sequence[str]) -> Network:
+        interface, phase, _, caveats = self._loaded
+        file, reacts = Path(self.file).name, self.gas_reactions and phase.n_reactions > 0
+        records = self._gas_records(feed, reacts)
+        if not interface.n_reactions:
+            raise InputError(f"the surface {interface.name!r} of {file} has no reactions.", "file")
+        surface = Surface(interface, phase, list(records.values()), self._initial())
         state = f"{phase.n_reactions} gas reactions" if reacts else "gas reactions off"
         return Network(
             gas=Gas(list(records), records),
@@ -108,7 +120,7 @@ class Mechanism(Kinetics):
             heats=(None,) * len(surface.equations),
             caveats=lambda *ranges: list(caveats),
             surface=surface,
-            in_gas=GasReactions(phase, list(records)) if reacts else None,
+            in_gas=GasReactions(phase, [each.name for each in records.values()]) if reacts else None,
             loaded=(
                 f"Loaded {file}: surface {interface.name!r} with {interface.n_species} species, "
                 f"{interface.n_reactions} reactions and {surface.site_density:.4g} mol/m² of sites; "

@@ -24,14 +24,17 @@ class Surface:
     A solid that the reactions deposit or etch has a fixed activity, and is not followed.
     """
 
-    def __init__(self, interface: Any, gas: Any, gas_names: Sequence[str], initial: Floats) -> None:
+    def __init__(self, interface: Any, gas: Any, gas_records: Sequence[Any], initial: Floats) -> None:
+        """Of `gas_records`, any that the phase `gas` lacks come last."""
+        gas_names = [record.name for record in gas_records]
         self._interface, self._gas, self.initial = interface, gas, initial
-        self._in_gas = [gas.species_index(name) for name in gas_names]
+        self._in_gas = [gas.species_index(name) for name in gas_names if name in gas.species_names]
+        self._gas_count = len(gas_names)
         self.names: list[str] = interface.species_names
         self.site_density = 1e3 * interface.site_density  # mol/m²
         reactions, columns = interface.reactions(), [*gas_names, *self.names]
         self.equations = tuple(reaction.equation for reaction in reactions)
-        self.records = [*(gas.species(name) for name in gas_names), *interface.species()]
+        self.records = [*gas_records, *interface.species()]
 
         def table(rows: list[dict[str, float]]) -> Floats:
             return np.array([[row.get(name, 0.0) for name in columns] for row in rows])
@@ -56,7 +59,7 @@ class Surface:
             self._read_constants([reaction.rate for reaction in reactions], sizes)
 
     def _read_constants(self, rates: list[Any], sizes: Floats) -> None:
-        count = len(self._in_gas)
+        count = self._gas_count
         factors = np.array([rate.pre_exponential_factor for rate in rates])
         self._signs, self._log_factors = np.sign(factors), np.log(np.maximum(np.abs(factors), 1e-300))
         self._exponents = np.array([rate.temperature_exponent for rate in rates])
@@ -104,7 +107,7 @@ class Surface:
             slopes[:, :, :-1] -= reverse[:, :, None] * self.products / amounts[:, None]
             slopes[:, :, -1] = reverse * (heat - self._gas_gain) / column
             net = net - reverse
-        slopes[:, :, len(self._in_gas) : -1] += net[:, :, None] * by_coverage
+        slopes[:, :, self._gas_count : -1] += net[:, :, None] * by_coverage
         slopes[:, :, -1] += net * by_temperature
         return Rates(net, slopes)
 
@@ -124,10 +127,10 @@ class Surface:
 
     def _by_cantera(self, states: Floats) -> Rates:
         """For rarer kinds of rate: slowly, and with slopes by differences."""
-        count, everything = len(self._in_gas), np.zeros(self._gas.n_species)
+        count, everything = self._gas_count, np.zeros(self._gas.n_species)
 
         def at(state: Floats) -> Floats:
-            everything[self._in_gas] = state[:count] / 1e3
+            everything[self._in_gas] = state[: len(self._in_gas)] / 1e3
             pressure = state[:count].sum() * GAS_CONSTANT * state[-1]
             for phase in (*self._interface.adjacent.values(), self._interface):
                 phase.TP = state[-1], pressure

@@ -52,6 +52,7 @@ class Chemistry:
             raise InputError("in a bed only the catalyst reacts. Set this to false.", "kinetics.gas_reactions")
         self.temperature, self.pressure, self.feed = feed.temperature, conditions.pressure, feed.concentrations
         self.key = network.reacting[feed.key_species(network.reacting)]
+        self._floors = _FLOOR * self.feed[self.key] * feed.floor_shares(self.feed[self.key])
         self.density, self.viscosity = density_and_viscosity(fluid, feed.conditions, self.gas)
         if not feed.conditions.composition and (fluid.diffusivity is None or catalyst.diffusivity is None):
             raise InputError(_NO_GAS, "catalyst.diffusivity" if fluid.diffusivity else "fluid.diffusivity")
@@ -133,9 +134,7 @@ class Chemistry:
         for start in range(0, len(fields), _BATCH):
             batch = slice(start, start + _BATCH)
             concentrations = self.concentrations(fields[batch])
-            values[batch], by_species = self.network.rates(
-                concentrations, self.temperature, _FLOOR * self.feed[self.key]
-            )
+            values[batch], by_species = self.network.rates(concentrations, self.temperature, self._floors)
             own = by_species[:, :, self.order]
             if self.mixture:  # the total concentration is fixed, and the last species makes up the mass
                 swelling = by_species[:, :, :-1] @ concentrations[:, :, None] / self.feed.sum()

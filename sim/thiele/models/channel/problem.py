@@ -15,7 +15,7 @@ from thiele.models.channel.inputs import Wall
 from thiele.models.channel.washcoat import Curve, cell_curve, slab_curve
 
 _LEAST_SCALE = 1e-4  # mass fraction
-_FLOOR = 1e-6  # of the scarcest reactant in the feed, or of 100 ppm if that is less
+_FLOOR, _TYPICAL = 1e-6, 1e-4  # a share of a reactant's feed, which counts as this mole fraction at most
 _REPORTED = 1e-6  # the least mole fraction in the feed that gets a conversion
 
 
@@ -52,9 +52,8 @@ class Problem:
         self.reported = np.flatnonzero(
             reacts & ((self.mole_fractions >= _REPORTED) | (self.feed > 0) & (not conditions.exhaust))
         )
-        # Below this concentration a species counts as running out. It must lie far under even a trace reactant's.
-        consumed = [k for k in self.reported if network.stoichiometry[:, k].min() < 0 and not conditions.exhaust]
-        self.floor = _FLOOR * feed.concentrations.sum() * self.mole_fractions[consumed].min(initial=1e-4).clip(1e-14)
+        typical = _TYPICAL * feed.concentrations.sum()
+        self.floor = _FLOOR * typical * feed.floor_shares(typical)  # below it, a species counts as running out
         self.initial_coverage = network.surface.initial if network.surface else np.empty(0)
         # Mass that a reaction takes out of the gas for good, kg/mol. It drives the Stefan flow.
         self.deposits = network.surface.deposits if network.surface else -network.stoichiometry @ self.masses

@@ -60,7 +60,7 @@ def reaction_heats(problem: Problem, temperature: Floats) -> tuple[Floats, Float
 
 
 def _effectiveness(
-    problem: Problem, rates: Floats, slopes: Floats, concentrations: Floats, fade: float
+    problem: Problem, rates: Floats, slopes: Floats, concentrations: Floats, fade: Floats
 ) -> tuple[Floats, Floats]:
     """η at the first-order modulus of the reactant that the pores starve most, and the slopes of ln η."""
     assert problem.curve is not None

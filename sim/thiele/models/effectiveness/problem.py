@@ -50,6 +50,7 @@ class Problem:
         self.feed_production = self._feed_rates.values[0] @ self.yields
         self.key = feed.key_species(self.species, diffusivities[self.first_active])
         self.floor = _FLOOR * self.bulk[self.key]
+        self._floor_shares = feed.floor_shares(self.bulk[self.key])
         self.scale = self._join(np.maximum(self.feed[self.species], self.bulk[self.key]), self.temperature)
 
     def _join(self, of_species: Floats, of_temperature: Any) -> Floats:
@@ -94,7 +95,7 @@ class Problem:
             concentrations = np.tile(self.feed, (len(fields), 1))
             concentrations[:, self.species] = fields[:, :count]
         temperature = fields[:, -1] if self.heated else self.temperature
-        values, slopes = self.network.rates(concentrations, temperature, floor or self.floor)
+        values, slopes = self.network.rates(concentrations, temperature, (floor or self.floor) * self._floor_shares)
         return Rates(values, slopes[:, :, self._columns])
 
     @property
