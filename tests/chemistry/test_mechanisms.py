@@ -230,3 +230,13 @@ def test_a_diluent_may_be_spelt_as_usual_or_missing_from_the_file():
     assert max(th.channel(PLATES, RHODIUM, conditions=helium).balances.values()) < 1e-6
     with pytest.raises(th.InputError, match="He as a collision partner"):
         th.channel(PLATES, RHODIUM.replace(gas_reactions=True), conditions=helium)
+
+
+def test_steps_of_an_element_that_is_not_fed_are_left_out():
+    """The file's surface starts with hydrogen, and the feed has none. A trace of it must change nothing."""
+    gas = th.Conditions(temperature=750, velocity=1, composition="CO: 1%, air: balance")
+    platinum = th.Mechanism(file="ptcombust.yaml")
+    dry = th.channel(PLATES, platinum, conditions=gas)
+    moist = th.channel(PLATES, platinum, conditions=gas.replace(composition="CO: 1%, H2O: 1 ppm, air: balance"))
+    assert not any("H" in name for name in dry.outlet_coverage)
+    assert dry.conversion["CO"] == pytest.approx(moist.conversion["CO"], abs=1e-4)

@@ -1,13 +1,15 @@
 """Linear solves for block matrices whose pattern stays while their values change."""
 
-from collections.abc import Callable
-from functools import cached_property
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from functools import cache, cached_property
 from typing import Protocol
 
 import numpy as np
 from scipy import sparse
 from scipy.linalg import lapack
 from scipy.sparse.linalg import splu
+from threadpoolctl import ThreadpoolController
 
 from thiele.arrays import Floats, Ints, Sparse
 from thiele.errors import ConvergenceError
@@ -85,6 +87,18 @@ class Pattern:
             self._bands[fields] = Band(*(each.ravel() for each in np.broadcast_arrays(rows, columns)))
         solve = self._bands[fields].factor(blocks.ravel())
         return direct(lambda right: solve(right[order].ravel()).reshape(right.shape)[rank])
+
+
+@cache
+def _thread_pools() -> ThreadpoolController:
+    return ThreadpoolController()
+
+
+@contextmanager
+def one_thread() -> Iterator[None]:
+    """BLAS gains nothing from threads on a channel's bands, and is twenty times slower if the cores are busy."""
+    with _thread_pools().limit(limits=1, user_api="blas"):
+        yield
 
 
 class Band:

@@ -13,6 +13,7 @@ from thiele.chemistry.gas import Gas
 from thiele.chemistry.kinetics.base import Kinetics
 from thiele.chemistry.mechanisms.coverages import SteadyCoverages
 from thiele.chemistry.mechanisms.homogeneous import GasReactions
+from thiele.chemistry.mechanisms.pruning import reachable, unfed_elements
 from thiele.chemistry.mechanisms.surface import Surface
 from thiele.chemistry.network import Network
 from thiele.chemistry.species import find_species
@@ -77,7 +78,7 @@ class Mechanism(Kinetics):
             raise InputError(f"adds up to {total:.4g}, not 1. Empty sites, {names[0]}, count too.", "initial_coverage")
         return np.array([self.initial_coverage.get(name, 0.0) / total for name in names])
 
-    def _gas_records(self, feed: Sequence[str], reacts: bool) -> dict[str, Any]:
+    def _gas_records(self, feed: Sequence[str], reacts: bool, unfed: set[str]) -> dict[str, Any]:
         """The species in use, by the feed's names for them. A diluent that the file lacks comes last."""
         interface, phase = self._loaded.surface, self._loaded.gas
         respelt = {name.upper(): name for name in feed if name in _DILUENTS and not self._knows(name)}
@@ -90,7 +91,8 @@ class Mechanism(Kinetics):
                 raise InputError(f"the feed has both {name} and {respelt[name]}. Write {respelt[name]} alone.", "file")
         if lacking and reacts:
             raise InputError(f"these need {lacking[0]} as a collision partner. Add it to the file.", "gas_reactions")
-        used = {name for each in interface.reactions() for name in (*each.reactants, *each.products, *each.orders)}
+        steps = map(interface.reaction, reachable(interface, phase, unfed)[1])
+        used = {name for each in steps for name in (*each.reactants, *each.products, *each.orders)}
         used |= {*feed, *respelt}
         elements = {symbol for name in used & set(phase.species_names) for symbol in phase.species(name).composition}
         records = {
@@ -106,11 +108,18 @@ class Mechanism(Kinetics):
     def _network(self, feed: Sequence[str]) -> Network:
         interface, phase, _, caveats = self._loaded
         file, reacts = Path(self.file).name, self.gas_reactions and phase.n_reactions > 0
-        records = self._gas_records(feed, reacts)
+        initial, chosen = self._initial(), [name for name, share in (self.initial_coverage or {}).items() if share]
+        fed = [*map(phase.species, filter(self._knows, feed)), *map(interface.species, chosen)]
+        unfed = unfed_elements(interface, phase, fed)
+        records = self._gas_records(feed, reacts, unfed)
         if not interface.n_reactions:
             raise InputError(f"the surface {interface.name!r} of {file} has no reactions.", "file")
-        surface = Surface(interface, phase, list(records.values()), self._initial())
+        surface = Surface(interface, phase, list(records.values()), initial, unfed)
         state = f"{phase.n_reactions} gas reactions" if reacts else "gas reactions off"
+        if unfed:
+            state += (
+                f". The feed has no {' or '.join(sorted(unfed))}, which leaves {len(surface.equations)} of the steps"
+            )
         return Network(
             gas=Gas(list(records), records),
             names=surface.equations,

@@ -10,6 +10,7 @@ import numpy as np
 
 from thiele.arrays import Floats
 from thiele.chemistry import GAS_CONSTANT
+from thiele.chemistry.mechanisms.pruning import reachable
 from thiele.chemistry.network import Rates
 from thiele.chemistry.thermo import Thermo
 
@@ -24,17 +25,21 @@ class Surface:
     A solid that the reactions deposit or etch has a fixed activity, and is not followed.
     """
 
-    def __init__(self, interface: Any, gas: Any, gas_records: Sequence[Any], initial: Floats) -> None:
-        """Of `gas_records`, any that the phase `gas` lacks come last."""
+    def __init__(self, interface: Any, gas: Any, gas_records: Sequence[Any], initial: Floats, unfed: set[str]) -> None:
+        """Of `gas_records`, any that the phase `gas` lacks come last. Species of the `unfed` elements are left out."""
+        self._species, self._reactions = reachable(interface, gas, unfed)
+        adsorbed = [interface.species(number) for number in self._species]
+        self.initial = initial[self._species]
+        self.initial[0] += np.delete(initial, self._species).sum()  # they leave empty sites
         gas_names = [record.name for record in gas_records]
-        self._interface, self._gas, self.initial = interface, gas, initial
+        self._interface, self._gas = interface, gas
         self._in_gas = [gas.species_index(name) for name in gas_names if name in gas.species_names]
         self._gas_count = len(gas_names)
-        self.names: list[str] = interface.species_names
+        self.names: list[str] = [each.name for each in adsorbed]
         self.site_density = 1e3 * interface.site_density  # mol/m²
-        reactions, columns = interface.reactions(), [*gas_names, *self.names]
+        reactions, columns = [interface.reaction(number) for number in self._reactions], [*gas_names, *self.names]
         self.equations = tuple(reaction.equation for reaction in reactions)
-        self.records = [*gas_records, *interface.species()]
+        self.records = [*gas_records, *adsorbed]
 
         def table(rows: list[dict[str, float]]) -> Floats:
             return np.array([[row.get(name, 0.0) for name in columns] for row in rows])
@@ -45,7 +50,7 @@ class Surface:
             -self.stoichiometry @ np.array([record.molecular_weight for record in self.records]) / 1e3
         )  # kg/mol
         self._orders = table([r.reactants | r.orders for r in reactions])
-        sizes = np.array([record.size for record in interface.species()])
+        sizes = np.array([record.size for record in adsorbed])
         self.site_yields = self.stoichiometry[:, len(gas_names) :] * sizes  # sites, not moles
         # Cantera's constants are for concentrations in kmol.
         self._to_kmol = np.concatenate([np.full(len(gas_names), 1e-3), interface.site_density / sizes])
@@ -69,6 +74,8 @@ class Surface:
         self._sticks, self._motz_wise, self._log_impacts = np.zeros((3, len(rates)))
         for number, rate in enumerate(rates):
             for name, terms in rate.coverage_dependencies.items():
+                if name not in self.names:
+                    continue
                 species, energies = self.names.index(name), np.atleast_1d(terms["E"])
                 self._linear[species, number], self._power[species, number] = np.log(10) * terms["a"], terms["m"]
                 self._repulsion[: len(energies), species, number] = energies / (1e3 * GAS_CONSTANT)
@@ -128,6 +135,7 @@ class Surface:
     def _by_cantera(self, states: Floats) -> Rates:
         """For rarer kinds of rate: slowly, and with slopes by differences."""
         count, everything = self._gas_count, np.zeros(self._gas.n_species)
+        coverages = np.zeros(self._interface.n_species)
 
         def at(state: Floats) -> Floats:
             everything[self._in_gas] = state[: len(self._in_gas)] / 1e3
@@ -135,8 +143,9 @@ class Surface:
             for phase in (*self._interface.adjacent.values(), self._interface):
                 phase.TP = state[-1], pressure
             self._gas.concentrations = everything
-            self._interface.set_unnormalized_coverages(state[count:-1])
-            return 1e3 * self._interface.net_rates_of_progress
+            coverages[self._species] = state[count:-1]
+            self._interface.set_unnormalized_coverages(coverages)
+            return 1e3 * self._interface.net_rates_of_progress[self._reactions]
 
         values = np.array([at(state) for state in states])
         steps = 1e-7 * states + 1e-20

@@ -18,6 +18,7 @@ from thiele.models.channel.problem import Problem
 from thiele.models.channel.start_up import StartUp
 from thiele.models.channel.unknowns import State
 from thiele.numerics.interpolation import interpolate
+from thiele.numerics.linear import one_thread
 from thiele.numerics.newton import newton, relax
 
 _MAX_UNKNOWNS = 400_000
@@ -57,6 +58,7 @@ def _carried(known: Solution, target: ChannelEquations) -> Floats:
     return target.pack(State(fields, coverages, start.stream + change[:, 1:-1], deposits))
 
 
+@one_thread()
 def steady(equations: ChannelEquations, known: Solution | None, follow: bool = False) -> Solution:
     """From start-up, or from a known solution. With `follow`, the transient from that decides the state."""
     problem = equations.problem
