@@ -240,3 +240,19 @@ def test_steps_of_an_element_that_is_not_fed_are_left_out():
     moist = th.channel(PLATES, platinum, conditions=gas.replace(composition="CO: 1%, H2O: 1 ppm, air: balance"))
     assert not any("H" in name for name in dry.outlet_coverage)
     assert dry.conversion["CO"] == pytest.approx(moist.conversion["CO"], abs=1e-4)
+
+
+POROUS = th.Catalyst(diffusivity=1e-6, density=1500, specific_area=100)
+
+
+def test_a_reactant_that_runs_out_in_a_pellet_follows_the_generalized_modulus():
+    gas = th.Conditions(temperature=1000, composition="CO: 1%, air: balance")
+    result = th.effectiveness(th.Slab(thickness="1 mm"), th.Mechanism(file="ptcombust.yaml"), POROUS, gas)
+    assert result.effectiveness * result.thiele_modulus == pytest.approx(1, rel=5e-3)
+
+
+def test_coverages_that_never_settle_end_the_run(monkeypatch):
+    monkeypatch.setattr("thiele.chemistry.mechanisms.coverages._PATIENCE", 3)
+    gas = th.Conditions(temperature=1000, composition="CO: 2%, O2: 0.5%, N2: balance")
+    with pytest.raises(th.ConvergenceError, match="coverages don't settle"):
+        th.effectiveness(th.Sphere(diameter="1 mm"), th.Mechanism(file="ptcombust.yaml"), POROUS, gas)

@@ -59,7 +59,9 @@ class Network:
         """
         with np.errstate(all="ignore"):
             if self.surface:  # steps by mass action stop by themselves
-                return self.law(np.where(np.abs(concentrations) < floor, floor, concentrations), temperature)
+                values, slopes = self.law(np.maximum(concentrations, floor), temperature)
+                # No coverage is steady under a negative concentration, so there the law goes straight on.
+                return Rates(values + (slopes[:, :, :-1] @ np.minimum(concentrations, 0)[:, :, None])[:, :, 0], slopes)
             if self.linear or (concentrations >= floor).all():
                 return self.law(concentrations, temperature)
             values, slopes = self.law(np.maximum(concentrations, floor), temperature)

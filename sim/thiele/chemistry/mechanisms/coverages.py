@@ -7,8 +7,10 @@ import numpy as np
 from thiele.arrays import Floats
 from thiele.chemistry.mechanisms.surface import Surface
 from thiele.chemistry.network import Rates
+from thiele.errors import ConvergenceError
 
 _MAX_STEPS = 600
+_PATIENCE = 100  # calls that may use up all their steps, which is what makes a hopeless run slow
 _FIRST_STEP, _STEADY = 1e-10, 1e12  # s
 _LEAST = 1e-30  # coverage
 
@@ -19,6 +21,7 @@ class SteadyCoverages:
     def __init__(self, surface: Surface) -> None:
         self._surface = surface
         self._known: tuple[Floats, Floats] | None = None
+        self._failures = 0
 
     def __call__(self, concentrations: Floats, temperature: Any) -> Rates:
         surface, count = self._surface, concentrations.shape[1]
@@ -44,6 +47,8 @@ class SteadyCoverages:
         """By linearly implicit steps in time that grow into Newton's; NaN where they find no steady state."""
         from scipy.spatial import KDTree
 
+        if self._failures >= _PATIENCE:
+            raise ConvergenceError("the coverages don't settle in parts of the catalyst, as where carbon builds up")
         surface = self._surface
         places = np.column_stack([np.log(np.maximum(concentrations, 0) + 1e-9), temperature / 20])
         coverages, durations = np.tile(surface.initial, (len(places), 1)), np.full(len(places), _FIRST_STEP)
@@ -64,5 +69,6 @@ class SteadyCoverages:
             if not len(active):
                 self._known = places, coverages.copy()
                 break
+        self._failures += bool(len(active))
         coverages[active] = np.nan
         return coverages

@@ -32,7 +32,7 @@ class StartUp:
         self._weights = (equations.row_scale * equations.balanced)[sites] * equations.site_weights[:, self._kept]
         self._slope_weights = self._weights[:, :, None] * equations.column_scale[sites][:, None]
         self._sizes = np.append(problem.scale[:-1], 1.0)
-        self._origin = vector
+        self._origin, self._rate, self._step_was_cut = vector, np.inf, False
         self._linearize(vector)
 
     def with_flow(self, vector: Floats) -> Floats:
@@ -54,7 +54,10 @@ class StartUp:
         if not equations.is_physical(vector):
             return equations.evaluate(vector)
         with np.errstate(all="ignore"):
-            if np.abs(change[equations.at_fields] * self._sizes).max() > _DRIFT:
+            # The linearization's small errors can drive a trace below zero, where the surface can't follow it.
+            misled = self._step_was_cut and vector[equations.at_sites[:, : len(self._sizes)]].min() < 0
+            self._step_was_cut = False
+            if misled or np.abs(change[equations.at_fields] * self._sizes).max() > _DRIFT:
                 self._linearize(vector)
                 change = vector - self._origin
             state = equations.unpack(vector)
@@ -67,6 +70,7 @@ class StartUp:
         return Evaluation(residual, 0 * balances.sum(), partial(self._factor, sites))
 
     def _factor(self, sites: AtSites, rate: float) -> Solve:
+        self._step_was_cut, self._rate = rate > self._rate, rate
         reactions = -sites.slopes[:, self._kept[:, None], self._kept] * self._slope_weights
         stored = rate * self._equations.capacities[self._live]
         solve = self._band.factor(np.concatenate([self._matrix.data, stored, reactions.ravel()]), equilibrate=True)
