@@ -64,6 +64,8 @@ def _first_fault(error: ValidationError, table: type[Spec]) -> InputError:
         return InputError(f"{fault['input']!r} is not a choice. Choose from {context['expected']}.", key)
     if fault["type"] == "too_long":
         return InputError(f"has more than the limit of {context['max_length']} entries.", key)
+    if fault["type"] == "string_pattern_mismatch":
+        return InputError(f"{fault['input']!r} won't do. Give {table.model_fields[key].description}.", key)
     if fault["type"] == "tuple_type":
         return InputError(f"must be a list, not {fault['input']!r}. In a case file, tables of a list have [[ ]].", key)
     if fault["type"] == "model_type":

@@ -42,7 +42,10 @@ class AgeingCatalyst(Spec):
 
 
 class _Named(Spec):
-    name: str = Field(pattern=r"^[^\x00-\x1f\"<>&]{1,60}$", description="a name, such as 'coke'")
+    name: str = Field(
+        pattern=r"^[^\x00-\x1f\"<>&]{1,60}$",
+        description="a name such as 'coke', of 1 to 60 characters, with no quotes, angle brackets or ampersands",
+    )
     specific_volume: SpecificVolume = Field(description="the deposit's volume per mass, such as '0.8 cm^3/g'")
 
 
