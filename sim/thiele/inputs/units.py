@@ -17,22 +17,21 @@ _TOKEN = re.compile(
     r"|(?P<sign>[*/·⋅.()]|1(?=\s*/)))"
 )
 _OFFSETS = {"degC": 273.15, "degF": 459.67}  # absolute zero, in the scale's own degrees
-_ALIASES = {"°C": "degC", "°F": "degF", "mil": "thou", "mils": "thou", "hr": "h", "Torr": "torr"}
-_ALIASES |= {"gcat": "g", "g_cat": "g", "kgcat": "kg", "kg_cat": "kg"}
-_ALIASES |= {
-    "degc": "degC",
-    "celsius": "degC",
-    "Celsius": "degC",
-    "degree_Celsius": "degC",
-    "fahrenheit": "degF",
-    "degree_Fahrenheit": "degF",
+_ALIASES = {
+    **dict.fromkeys(("°C", "degc", "celsius", "Celsius", "degree_Celsius"), "degC"),
+    **dict.fromkeys(("°F", "fahrenheit", "degree_Fahrenheit"), "degF"),
+    **dict.fromkeys(("mil", "mils"), "thou"),
+    **dict.fromkeys(("micron", "microns"), "um"),
+    **dict.fromkeys(("hr", "hrs"), "h"),
+    **dict.fromkeys(("gcat", "g_cat"), "g"),
+    **dict.fromkeys(("kgcat", "kg_cat"), "kg"),
+    "Torr": "torr",
     "CPSI": "cpsi",
     "ppmv": "ppm",
     "ppbv": "ppb",
     "Å": "angstrom",
     "y": "year",
 }
-_ALIASES |= {"micron": "um", "microns": "um", "hrs": "h"}
 _RESPELT = (
     (r"(?:[°\u030a]|\bo|\bdeg(?:rees?)? )\s*([CF])\b", r"°\1"),
     (r"(?:wt|mass|vol|mol)[. -]?%", "%"),

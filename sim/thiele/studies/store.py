@@ -24,6 +24,7 @@ class Store:
 
     def __init__(self, connection: sqlite3.Connection) -> None:
         self._db = connection
+        self._written: set[str] = set()  # the files that this command has stored
 
     def begin(self) -> None:
         self._db.executescript(
@@ -40,13 +41,14 @@ class Store:
     def adopt_plan(self, files: Files) -> None:
         self._db.execute("DELETE FROM plan")
         self._db.execute("INSERT INTO plan SELECT * FROM draft")
-        self._db.executemany("INSERT OR REPLACE INTO files VALUES (?, ?)", files.items())
+        new = [(name, data) for name, data in files.items() if name not in self._written]
+        self._db.executemany("INSERT OR REPLACE INTO files VALUES (?, ?)", new)
         self._db.commit()
+        self._written |= files.keys()
 
-    def finished(self, key: str) -> dict[str, Any] | None:
+    def finished(self, key: str) -> bool:
         """A crash may have been the machine's fault, so it doesn't count."""
-        found = self._db.execute("SELECT row FROM runs WHERE key = ? AND status != 'crashed'", (key,)).fetchone()
-        return json.loads(found[0]) if found else None
+        return bool(self._db.execute("SELECT 1 FROM runs WHERE key = ? AND status != 'crashed'", (key,)).fetchone())
 
     def keep(self, key: str, row: dict[str, Any]) -> None:
         self._db.execute("INSERT OR REPLACE INTO runs VALUES (?, ?, ?)", (key, row["status"], json.dumps(row)))

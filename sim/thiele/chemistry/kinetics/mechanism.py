@@ -13,7 +13,7 @@ from thiele.chemistry.gas import Gas
 from thiele.chemistry.kinetics.base import Kinetics
 from thiele.chemistry.mechanisms.coverages import SteadyCoverages
 from thiele.chemistry.mechanisms.homogeneous import GasReactions
-from thiele.chemistry.mechanisms.pruning import reachable, unfed_elements
+from thiele.chemistry.mechanisms.pruning import Part, reachable
 from thiele.chemistry.mechanisms.surface import Surface
 from thiele.chemistry.network import Network
 from thiele.chemistry.species import find_species
@@ -78,7 +78,7 @@ class Mechanism(Kinetics):
             raise InputError(f"adds up to {total:.4g}, not 1. Empty sites, {names[0]}, count too.", "initial_coverage")
         return np.array([self.initial_coverage.get(name, 0.0) / total for name in names])
 
-    def _gas_records(self, feed: Sequence[str], reacts: bool, unfed: set[str]) -> dict[str, Any]:
+    def _gas_records(self, feed: Sequence[str], reacts: bool, part: Part) -> dict[str, Any]:
         """The species in use, by the feed's names for them. A diluent that the file lacks comes last."""
         interface, phase = self._loaded.surface, self._loaded.gas
         respelt = {name.upper(): name for name in feed if name in _DILUENTS and not self._knows(name)}
@@ -91,7 +91,7 @@ class Mechanism(Kinetics):
                 raise InputError(f"the feed has both {name} and {respelt[name]}. Write {respelt[name]} alone.", "file")
         if lacking and reacts:
             raise InputError(f"these need {lacking[0]} as a collision partner. Add it to the file.", "gas_reactions")
-        steps = map(interface.reaction, reachable(interface, phase, unfed)[1])
+        steps = map(interface.reaction, part.reactions)
         used = {name for each in steps for name in (*each.reactants, *each.products, *each.orders)}
         used |= {*feed, *respelt}
         elements = {symbol for name in used & set(phase.species_names) for symbol in phase.species(name).composition}
@@ -110,16 +110,14 @@ class Mechanism(Kinetics):
         file, reacts = Path(self.file).name, self.gas_reactions and phase.n_reactions > 0
         initial, chosen = self._initial(), [name for name, share in (self.initial_coverage or {}).items() if share]
         fed = [*map(phase.species, filter(self._knows, feed)), *map(interface.species, chosen)]
-        unfed = unfed_elements(interface, phase, fed)
-        records = self._gas_records(feed, reacts, unfed)
+        part = reachable(interface, phase, fed)
+        records = self._gas_records(feed, reacts, part)
         if not interface.n_reactions:
             raise InputError(f"the surface {interface.name!r} of {file} has no reactions.", "file")
-        surface = Surface(interface, phase, list(records.values()), initial, unfed)
+        surface = Surface(interface, phase, list(records.values()), initial, part)
         state = f"{phase.n_reactions} gas reactions" if reacts else "gas reactions off"
-        if unfed:
-            state += (
-                f". The feed has no {' or '.join(sorted(unfed))}, which leaves {len(surface.equations)} of the steps"
-            )
+        if missing := " or ".join(sorted(part.unfed)):
+            state += f". The feed has no {missing}, which leaves {len(part.reactions)} of the steps"
         return Network(
             gas=Gas(list(records), records),
             names=surface.equations,

@@ -10,7 +10,7 @@ import numpy as np
 
 from thiele.arrays import Floats
 from thiele.chemistry import GAS_CONSTANT
-from thiele.chemistry.mechanisms.pruning import reachable
+from thiele.chemistry.mechanisms.pruning import Part
 from thiele.chemistry.network import Rates
 from thiele.chemistry.thermo import Thermo
 
@@ -25,9 +25,9 @@ class Surface:
     A solid that the reactions deposit or etch has a fixed activity, and is not followed.
     """
 
-    def __init__(self, interface: Any, gas: Any, gas_records: Sequence[Any], initial: Floats, unfed: set[str]) -> None:
-        """Of `gas_records`, any that the phase `gas` lacks come last. Species of the `unfed` elements are left out."""
-        self._species, self._reactions = reachable(interface, gas, unfed)
+    def __init__(self, interface: Any, gas: Any, gas_records: Sequence[Any], initial: Floats, part: Part) -> None:
+        """Of `gas_records`, any that the phase `gas` lacks come last. Only the surface's `part` is kept."""
+        self._species, self._reactions = part.species, part.reactions
         adsorbed = [interface.species(number) for number in self._species]
         self.initial = initial[self._species]
         self.initial[0] += np.delete(initial, self._species).sum()  # they leave empty sites

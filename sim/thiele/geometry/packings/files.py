@@ -43,16 +43,19 @@ def _binary_rows(data: bytes, name: str) -> Floats:
     )
 
 
-def _table(path: Path, titles: Sequence[str]) -> Table:
-    data = read_bytes(path, limits.TABLE_MEGABYTES) if path.suffix.lower() == ".xyzd" else b"text"
+def _is_text(data: bytes) -> bool:
     marks = (codecs.BOM_UTF8, codecs.BOM_UTF16_LE + b"x", codecs.BOM_UTF16_BE + b"\0x")
-    if data and (data.startswith(marks) or not re.search(rb"[^\t\n\r -~]", data)):
-        table = read_table(path, titles)
-        _require_few(len(table.lines), path)
-        return table
-    rows = _binary_rows(data, path.name)
-    _require_few(len(rows), path)
-    return table_of(dict(zip("xyzd", rows.T, strict=True)))._replace(file=path.name)
+    return bool(data) and (data.startswith(marks) or not re.search(rb"[^\t\n\r -~]", data))
+
+
+def _table(path: Path, titles: Sequence[str]) -> Table:
+    if path.suffix.lower() == ".xyzd" and not _is_text(data := read_bytes(path, limits.TABLE_MEGABYTES)):
+        rows = _binary_rows(data, path.name)
+        _require_few(len(rows), path)
+        return table_of(dict(zip("xyzd", rows.T, strict=True)))._replace(file=path.name)
+    table = read_table(path, titles)
+    _require_few(len(table.lines), path)
+    return table
 
 
 def _require_few(count: int, path: Path) -> None:

@@ -38,7 +38,7 @@ def history_table(run: Run) -> Table:
         loadings = deposition.loadings(run.state_at(time))
         row = {"time": time, "days": time / DAY, "temperature": deposition.temperature(loadings)}
         row["mouth_diameter"] = pellet.diameter * deposition.mouth(run.state_at(time))
-        means = deposition.volumes @ loadings / deposition.volumes.sum()
+        means = deposition.mean(loadings)
         row |= {f"loading_{each.name}": mean for each, mean in zip(pellet.deposits, means, strict=True)}
         if pellet.reactant:
             row["activity"] = deposition.apparent_constant(loadings, operation.temperature)

@@ -73,7 +73,7 @@ def integrate(deposition: Deposition, tolerance: float, **steps: float) -> Run:
 def _measure(run: Run) -> dict[str, float]:
     deposition, pellet = run.deposition, run.deposition.pellet
     loadings = deposition.loadings(run.state_at(run.end))
-    means = deposition.volumes @ loadings / deposition.volumes.sum()
+    means = deposition.mean(loadings)
     measures = {"life": run.end} | {
         f"loading {each.name}": mean for each, mean in zip(pellet.deposits, means, strict=True)
     }

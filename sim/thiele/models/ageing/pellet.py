@@ -92,6 +92,10 @@ class Deposition:
         self._free_entries = ~(self._held[grid.pattern.rows] | self._held[grid.pattern.columns])
         self._last: tuple[float, float] | None = None  # 1/T, and the slope by it
 
+    def mean(self, values: Floats) -> Floats:
+        """Over the pellet's volume."""
+        return self.volumes @ values / self.volumes.sum()
+
     def loadings(self, state: Floats) -> Floats:
         return state.reshape(self.grid.size + 1, -1)[:-1]
 
@@ -118,7 +122,7 @@ class Deposition:
     def apparent_constant(self, loadings: Floats, temperature: float) -> float:
         """The main reaction's, per volume of pellet, 1/s."""
         concentration, constants, _ = self.concentration(len(self.pellet.deposits), loadings, temperature)
-        return float(self.volumes @ (constants * concentration) / self.volumes.sum())
+        return float(self.mean(constants * concentration))
 
     def temperature(self, loadings: Floats) -> float:
         """That which holds the target conversion, by secants in 1/T; it stops a little above the reactor's limit."""

@@ -80,8 +80,8 @@ def service_life(
         headline += f", on {found['end_date']}"
     if best:
         headline += f", with the best pore diameter of {plus_minus(*best['best_pore_diameter'].times(1e9))} nm"
-    final, volumes = run.state_at(run.end), run.deposition.volumes
-    gaps = volumes @ run.deposition.loadings(final) / volumes.sum() / final[-len(deposits) :] - 1
+    final = run.state_at(run.end)
+    gaps = run.deposition.mean(run.deposition.loadings(final)) / final[-len(deposits) :] - 1
     found |= {
         "tolerance_met": error <= settings.tolerance,
         "balances": {"mass": np.abs(gaps).max()},

@@ -59,9 +59,7 @@ def tables(equations: ChannelEquations, now: Snapshot) -> dict[str, Table]:
     profiles |= {f"conversion_{names[k]}": 1 - flows[:, k] / flows[0, k] for k in problem.reported}
     profiles |= {f"molar_flow_{name}": flows[:, k] / problem.masses[k] for k, name in enumerate(names)}
     at_wall = now.state.fields[grid.nodes[grid.catalytic, grid.wall]]
-    wall = {
-        "x": grid.x[grid.catalytic],
-    } | _of_gas(problem, at_wall)
+    wall = {"x": grid.x[grid.catalytic]} | _of_gas(problem, at_wall)
     wall |= {f"rate_{n}": column for n, column in enumerate(along_wall(equations, now.sites.rates).T)}
     if surface := problem.network.surface:
         coverages = along_wall(equations, now.state.coverages).T

@@ -117,7 +117,8 @@ def channel(
         "hydraulic_diameter": duct.hydraulic_diameter,
     }
     if isinstance(duct, Monolith):
-        found["friction_reynolds"], found["sherwood"] = friction, _ = duct_numbers(duct.cell)
+        friction, sherwood = duct_numbers(duct.cell)
+        found |= {"friction_reynolds": friction, "sherwood": sherwood}
         drop = found["pressure_drop"]
         found["pressure_drop"] = Estimate(drop.value, drop.error + abs(drop.value) * friction.error / friction.value)
     found |= {
