@@ -84,6 +84,7 @@ def test_intrinsic_constants_from_disguised_rates(kinetics, truth):
     feed = th.Conditions(concentration=2)
     result = th.fit_rates(data, list(truth), th.Sphere(diameter=1), kinetics, PLAIN.replace(density=1500), feed)
     assert all(low < truth[name] < high < 1.02 * low for name, (low, high) in result.intervals.items())
+    assert str(result).startswith("in SI") == isinstance(kinetics, th.PowerLaw)
 
 
 @pytest.mark.parametrize(

@@ -174,6 +174,13 @@ def test_a_misspelt_objective_is_told_early_and_costs_no_run(tmp_path):
     assert th.study(SPHERE, tmp_path, sweep | {"maximize": "effectiveness"}).reused == 3
 
 
+def test_a_sweep_of_a_fit_over_an_input_that_the_case_leaves_out(tmp_path):
+    position = np.linspace(-1, 1, 9)
+    case = {"model": "fit-profile", "data": {"position": position, "V": np.cosh(3 * position)}}
+    runs = th.study(case, tmp_path, {"errors": ["absolute", "relative"]}, workers=1).tables["results"]
+    assert runs["parameters.thiele_modulus"] == pytest.approx([3, 3], rel=1e-5)
+
+
 def test_a_worker_of_another_version_gives_no_result():
     assert run_task(plain(SPHERE), {}, "0.0.0")["status"] == "crashed"
 

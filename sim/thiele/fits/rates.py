@@ -122,4 +122,5 @@ def fit_rates(
         # Far larger than the jump that a change of mesh makes in a rate.
         fit = least_squares(rates, unknowns, observed, errors == "relative", step=0.1 * settings.tolerance**0.25)
     inputs |= {"data": data, "parameters": list(parameters), "columns": list(columns), "errors": errors}
-    return fit_result("fit-rates", inputs, {"rate": fit}, ("fitted rate, mol/(m³ s)", fit.fitted), {})
+    units = "the units that they were given in" if isinstance(kinetics, Reactions) else "SI"
+    return fit_result("fit-rates", inputs, {"rate": fit}, ("fitted rate, mol/(m³ s)", fit.fitted), {}, units)

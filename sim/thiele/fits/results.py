@@ -16,7 +16,12 @@ from thiele.output.summary import summarize
 
 
 def fit_result(
-    model: str, inputs: dict[str, Any], fits: Mapping[str, Fit], x: tuple[str, Floats], extra: dict[str, Any]
+    model: str,
+    inputs: dict[str, Any],
+    fits: Mapping[str, Fit],
+    x: tuple[str, Floats],
+    extra: dict[str, Any],
+    units: str = "SI",
 ) -> Result:
     """One fit for each series of the data. With several, a parameter's name ends in its series'."""
     values, intervals, loose, table = {}, {}, [], {"x": x[1]}
@@ -58,5 +63,5 @@ def fit_result(
         f"{name} {values[name].value:.4g} ({low:.4g} to {high:.4g})" for name, (low, high) in intervals.items()
     )
     inputs["data"] = "given in Python" if isinstance(inputs["data"], Mapping) else str(locate(Path(inputs["data"])))
-    display = Display(headline=f"in SI, with 95% intervals: {listing}", charts=charts)
+    display = Display(headline=f"in {units}, with 95% intervals: {listing}", charts=charts)
     return Result(summarize(model, inputs, found | extra, said), display, {}, lambda: {"fit": table})

@@ -3,6 +3,7 @@
 import math
 import warnings
 from collections.abc import Iterator, Mapping
+from inspect import signature
 from itertools import product
 from typing import Annotated, Any, Literal, Self
 
@@ -10,6 +11,7 @@ import numpy as np
 from pydantic import Field, model_validator
 
 from thiele import limits
+from thiele.case import model_named
 from thiele.errors import InputError, at_key, suggest
 from thiele.inputs.fields import AnyCase
 from thiele.inputs.spec import Spec
@@ -117,8 +119,9 @@ class Plan:
             raise InputError(f"this makes {self.size} runs, which is more than the limit of {limits.RUNS}.")
 
     def _add(self, name: str, values: Any, case: Mapping[str, Any]) -> None:
-        if "." not in name and name not in case:
-            raise InputError(f"neither an option nor an input. {suggest(name, [*Options.model_fields, *case])}")
+        inputs = dict.fromkeys([*case, *(signature(model_named(case["model"])).parameters if "model" in case else ())])
+        if "." not in name and name not in inputs:
+            raise InputError(f"neither an option nor an input. {suggest(name, [*Options.model_fields, *inputs])}")
         if isinstance(values, Mapping | Span):
             span = values if isinstance(values, Span) else Span(**values)
             if span.points:
