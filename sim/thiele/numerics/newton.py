@@ -7,7 +7,7 @@ from typing import Protocol
 
 import numpy as np
 
-from thiele import progress
+from thiele import budget, progress
 from thiele.arrays import Floats
 from thiele.errors import ConvergenceError
 from thiele.numerics.linear import Solve
@@ -50,6 +50,7 @@ def newton(
     """
     current, solve = equations.evaluate(state), None
     for iteration in range(iterations):
+        budget.check()
         if not np.isfinite(current.imbalance):
             break
         solve, before = solve or current.factor(0.0), current.imbalance
@@ -117,6 +118,7 @@ def relax(
     """
     duration, calm, tries = first_step, 0, 0
     for number in range(steps):
+        budget.check()
         progress.report(f"pseudo-time step {number + 1}, of {duration:.1e} s")
         try:
             moved, iterations = implicit_step(equations, state, duration, tolerance)
