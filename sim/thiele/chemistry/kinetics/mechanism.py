@@ -13,7 +13,8 @@ from thiele.chemistry.gas import Gas
 from thiele.chemistry.kinetics.base import Kinetics
 from thiele.chemistry.mechanisms.coverages import SteadyCoverages
 from thiele.chemistry.mechanisms.homogeneous import GasReactions
-from thiele.chemistry.mechanisms.pruning import Part, reachable
+from thiele.chemistry.mechanisms.pruning import Part, reachable, whole
+from thiele.chemistry.mechanisms.sites import Sites
 from thiele.chemistry.mechanisms.surface import Surface
 from thiele.chemistry.network import Network
 from thiele.chemistry.species import find_species
@@ -67,15 +68,16 @@ class Mechanism(Kinetics):
     def _knows(self, species: str) -> bool:
         return species in self._loaded.gas.species_names
 
-    def _initial(self) -> Floats:
-        names = self._loaded.surface.species_names
+    def _initial(self, sites: Sites) -> Floats:
+        names = sites.names
         if self.initial_coverage is None:
-            return np.array(self._loaded.initial)
+            return sites.clean() if self._loaded.initial is None else np.array(self._loaded.initial)
         for name in self.initial_coverage:
             if name not in names:
                 raise InputError(f"the surface has no species {name!r}. {suggest(name, names)}", "initial_coverage")
         if abs((total := sum(self.initial_coverage.values())) - 1) > 0.01:
-            raise InputError(f"adds up to {total:.4g}, not 1. Empty sites, {names[0]}, count too.", "initial_coverage")
+            empty = " and ".join(sites.empty)
+            raise InputError(f"adds up to {total:.4g}, not 1. Empty sites, {empty}, count too.", "initial_coverage")
         return np.array([self.initial_coverage.get(name, 0.0) / total for name in names])
 
     def _gas_records(self, feed: Sequence[str], reacts: bool, part: Part) -> dict[str, Any]:
@@ -105,16 +107,25 @@ class Mechanism(Kinetics):
                 record.transport = known.transport
         return records | {name: find_species(name, {}) for name in lacking}
 
+    def _part(self, feed: Sequence[str], reacts: bool) -> Part:
+        interface, phase = self._loaded.surface, self._loaded.gas
+        sites = Sites(interface, phase)
+        initial = self._initial(sites)
+        if not feed:
+            return whole(interface, sites, initial)
+        spellings = [*feed, *(name.upper() for name in feed if name in _DILUENTS)]
+        chosen = [name for name, share in (self.initial_coverage or {}).items() if share]
+        fed = [*filter(self._knows, spellings), *chosen]
+        return reachable(interface, phase, sites, initial, fed, gas_reacts=reacts)
+
     def _network(self, feed: Sequence[str]) -> Network:
         interface, phase, _, caveats = self._loaded
         file, reacts = Path(self.file).name, self.gas_reactions and phase.n_reactions > 0
-        initial, chosen = self._initial(), [name for name, share in (self.initial_coverage or {}).items() if share]
-        fed = [*map(phase.species, filter(self._knows, feed)), *map(interface.species, chosen)]
-        part = reachable(interface, phase, fed)
-        records = self._gas_records(feed, reacts, part)
         if not interface.n_reactions:
             raise InputError(f"the surface {interface.name!r} of {file} has no reactions.", "file")
-        surface = Surface(interface, phase, list(records.values()), initial, part)
+        part = self._part(feed, reacts)
+        records = self._gas_records(feed, reacts, part)
+        surface = Surface(interface, phase, list(records.values()), part)
         state = f"{phase.n_reactions} gas reactions" if reacts else "gas reactions off"
         if missing := " or ".join(sorted(part.unfed)):
             state += f". The feed has no {missing}, which leaves {len(part.reactions)} of the steps"

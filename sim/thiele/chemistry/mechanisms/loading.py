@@ -17,12 +17,13 @@ from thiele.inputs.files import decode, locate, read_bytes
 
 _FOLDERS = Path(__file__).parent, Path(cantera.__file__).parent / "data"
 YAML = (".yaml", ".yml")
+_COMPOSITION_KEYS = ("coverages", "X", "Y", "mole-fractions", "mass-fractions")  # of a phase's state
 
 
 class Loaded(NamedTuple):
     surface: Any  # Cantera's Interface
     gas: Any
-    initial: list[float]  # the file's coverages
+    initial: list[float] | None  # the file's coverages, if it states any
     caveats: list[str]
 
 
@@ -70,7 +71,9 @@ def load(file: Path, surface: str | None, companions: dict[str, Path]) -> Loaded
     gases = [phase for phase in interface.adjacent.values() if phase.thermo_model == "ideal-gas"]
     if len(gases) != 1:
         raise InputError(f"the surface {name!r} of {file.name} must border exactly one ideal gas.", "surface")
-    return Loaded(interface, gases[0], interface.coverages.tolist(), caveats)
+    state = surfaces[name].get("state")
+    is_stated = isinstance(state, dict) and any(key in state for key in _COMPOSITION_KEYS)
+    return Loaded(interface, gases[0], interface.coverages.tolist() if is_stated else None, caveats)
 
 
 def _as_utf8(file: Path, folder: Path) -> Path:

@@ -1,39 +1,63 @@
 """The part of a mechanism that a feed can reach.
 
-Species of an element that is not fed wash out. Kept at zero, they would make the equations singular.
+Species that never form, or that wash out, would make the equations singular if they were kept at zero.
 """
 
-from collections.abc import Iterable
+from collections.abc import Collection, Sequence
 from typing import Any, NamedTuple
+
+from thiele.arrays import Floats
+from thiele.chemistry.mechanisms.sites import Sites, never_freed
+from thiele.chemistry.mechanisms.steps import Direction, directions
 
 
 class Part(NamedTuple):
     unfed: set[str]  # elements
     species: list[int]  # of the surface, by number
     reactions: list[int]
+    initial: Floats  # coverages of all the file's species, zero for those left out
+    sites: Sites
 
 
-def reachable(interface: Any, gas: Any, fed: Iterable[Any]) -> Part:
-    """From the species in `fed`. If that would leave no reaction, the whole."""
-    part = _without(interface, gas, _unfed_elements(interface, gas, fed))
-    return part if part.reactions else _without(interface, gas, set())
+def whole(interface: Any, sites: Sites, initial: Floats) -> Part:
+    return Part(set(), list(range(interface.n_species)), list(range(interface.n_reactions)), initial, sites)
 
 
-def _unfed_elements(interface: Any, gas: Any, fed: Iterable[Any]) -> set[str]:
-    """Those that can leave the surface as a gas, and that no species in `fed`, no empty site and no solid supplies."""
+def reachable(
+    interface: Any, gas: Any, sites: Sites, initial: Floats, fed: Collection[str], *, gas_reacts: bool
+) -> Part:
+    """What forms from the coverages `initial` and the species `fed`. If that would leave no step, the whole.
+
+    An adsorbate of an element that is not fed washes out, if some step can free its sites. Name it in `fed` to keep it.
+    """
+    steps = directions(interface)
     solids = [each for phase in interface.adjacent.values() if phase.name != gas.name for each in phase.species()]
-    supplied = {symbol for each in (*fed, interface.species(0), *solids) for symbol in each.composition}
-    leaving = {
-        name
-        for each in interface.reactions()
-        for name in (*each.products, *(each.reactants if each.reversible else ()))
-    }
-    volatile = {symbol for each in gas.species() if each.name in leaving for symbol in each.composition}
-    return volatile - supplied
+    elements = {each.name: set(each.composition) for each in (*gas.species(), *interface.species(), *solids)}
+    supply = {*fed, *(each.name for each in solids)}
+
+    def spread(coverages: Floats) -> tuple[set[str], list[Direction]]:
+        present = supply | {name for name, share in zip(sites.names, coverages, strict=True) if share}
+        while True:
+            running = [step for step in steps if step.needs <= present]
+            formed = {name for step in running for name in step.change}
+            if gas_reacts:
+                in_gas = {symbol for name in present & set(gas.species_names) for symbol in elements[name]}
+                formed |= {name for name in gas.species_names if elements[name] <= in_gas}
+            if formed <= present:
+                return present, running
+            present |= formed
+
+    unfed = _volatile(gas, steps) - {symbol for name in (*supply, *sites.empty) for symbol in elements[name]}
+    staying = never_freed(sites.names, sites.empty, spread(initial)[1])
+    start = sites.vacated(initial, [name for name in sites.names if elements[name] & unfed and name not in staying])
+    present, running = spread(start)
+    if not running:
+        return whole(interface, sites, initial)
+    species = [number for number, name in enumerate(sites.names) if name in present]
+    return Part(unfed, species, sorted({step.step for step in running}), start, sites)
 
 
-def _without(interface: Any, gas: Any, unfed: set[str]) -> Part:
-    gone = {each.name for each in (*gas.species(), *interface.species()) if unfed & each.composition.keys()}
-    species = [number for number, name in enumerate(interface.species_names) if name not in gone]
-    named = ({*each.reactants, *each.products, *each.orders} for each in interface.reactions())
-    return Part(unfed, species, [number for number, names in enumerate(named) if not names & gone])
+def _volatile(gas: Any, steps: Sequence[Direction]) -> set[str]:
+    """The elements that some step releases into the gas."""
+    released = {name for step in steps for name, amount in step.change.items() if amount > 0}
+    return {symbol for each in gas.species() if each.name in released for symbol in each.composition}

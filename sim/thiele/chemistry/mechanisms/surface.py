@@ -11,10 +11,13 @@ import numpy as np
 from thiele.arrays import Floats
 from thiele.chemistry import GAS_CONSTANT
 from thiele.chemistry.mechanisms.pruning import Part
+from thiele.chemistry.mechanisms.sites import dead_ends, invariants
+from thiele.chemistry.mechanisms.steps import coverage_terms, directions
 from thiele.chemistry.network import Rates
 from thiele.chemistry.thermo import Thermo
 
 _TINY = 1e-40
+ABSENT = 1e-20  # the coverage that Cantera puts into θ^m for a species that is not there
 _PLAIN_RATES = ("interface-Arrhenius", "sticking-Arrhenius")
 _POWERS = np.arange(1, 5)  # of a coverage, in an activation energy
 
@@ -25,12 +28,11 @@ class Surface:
     A solid that the reactions deposit or etch has a fixed activity, and is not followed.
     """
 
-    def __init__(self, interface: Any, gas: Any, gas_records: Sequence[Any], initial: Floats, part: Part) -> None:
+    def __init__(self, interface: Any, gas: Any, gas_records: Sequence[Any], part: Part) -> None:
         """Of `gas_records`, any that the phase `gas` lacks come last. Only the surface's `part` is kept."""
         self._species, self._reactions = part.species, part.reactions
         adsorbed = [interface.species(number) for number in self._species]
-        self.initial = initial[self._species]
-        self.initial[0] += np.delete(initial, self._species).sum()  # they leave empty sites
+        self.initial = part.initial[self._species]
         gas_names = [record.name for record in gas_records]
         self._interface, self._gas = interface, gas
         self._in_gas = [gas.species_index(name) for name in gas_names if name in gas.species_names]
@@ -52,6 +54,12 @@ class Surface:
         self._orders = table([r.reactants | r.orders for r in reactions])
         sizes = np.array([record.size for record in adsorbed])
         self.site_yields = self.stoichiometry[:, len(gas_names) :] * sizes  # sites, not moles
+        barest_first = [self._species.index(each) for each in part.sites.barest_first if each in self._species]
+        # conserved @ coverages never changes, [pool, species]. Most mechanisms have one row, of ones.
+        self.conserved = invariants(self.site_yields, barest_first)[0]
+        self.empty = [name for name in part.sites.empty if name in self.names]
+        self._directions = [each for each in directions(interface) if each.step in self._reactions]
+        self.dead_ends = dead_ends(self.names, self.empty, self._directions)
         # Cantera's constants are for concentrations in kmol.
         self._to_kmol = np.concatenate([np.full(len(gas_names), 1e-3), interface.site_density / sizes])
         self._reversible = np.array([reaction.reversible for reaction in reactions])
@@ -61,10 +69,10 @@ class Surface:
         plain = interface.thermo_model == "ideal-surface" and all(r.rate.type in _PLAIN_RATES for r in reactions)
         self._plain = plain and not with_solid and not any(r.rate.uses_electrochemistry for r in reactions)
         if self._plain:
-            self._read_constants([reaction.rate for reaction in reactions], sizes)
+            self._read_constants(reactions, sizes)
 
-    def _read_constants(self, rates: list[Any], sizes: Floats) -> None:
-        count = self._gas_count
+    def _read_constants(self, reactions: list[Any], sizes: Floats) -> None:
+        count, rates = self._gas_count, [reaction.rate for reaction in reactions]
         factors = np.array([rate.pre_exponential_factor for rate in rates])
         self._signs, self._log_factors = np.sign(factors), np.log(np.maximum(np.abs(factors), 1e-300))
         self._exponents = np.array([rate.temperature_exponent for rate in rates])
@@ -73,8 +81,9 @@ class Surface:
         self._repulsion = np.zeros((len(_POWERS), len(sizes), len(rates)))
         self._sticks, self._motz_wise, self._log_impacts = np.zeros((3, len(rates)))
         for number, rate in enumerate(rates):
-            for name, terms in rate.coverage_dependencies.items():
-                if name not in self.names:
+            for name, terms in coverage_terms(reactions[number]).items():
+                if name not in self.names:  # so m is not positive, or the step would have been left out too
+                    self._log_factors[number] += terms["m"] * np.log(ABSENT)
                     continue
                 species, energies = self.names.index(name), np.atleast_1d(terms["E"])
                 self._linear[species, number], self._power[species, number] = np.log(10) * terms["a"], terms["m"]
