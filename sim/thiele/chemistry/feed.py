@@ -8,6 +8,7 @@ from thiele.arrays import Floats
 from thiele.chemistry import GAS_CONSTANT
 from thiele.chemistry.conditions import Conditions
 from thiele.chemistry.kinetics import Kinetics
+from thiele.chemistry.mechanisms.coverages import SteadyCoverages
 from thiele.chemistry.network import Rates
 from thiele.errors import InputError, at_key, suggest
 
@@ -76,6 +77,14 @@ class Feed:
         consumed = (self.network.stoichiometry < 0).any(axis=0) & (self.concentrations > 0) & (not self._is_exhaust)
         return np.where(consumed, np.clip(self.concentrations / reference, _FAINTEST, 1.0), 1.0)
 
+    def _require_free_sites(self) -> None:
+        law, surface = self.network.law, self.network.surface
+        if surface and surface.dead_ends and isinstance(law, SteadyCoverages):
+            coverages = law.coverages(self.concentrations[None], np.array([self.temperature]))
+            if surface.blocking.is_dead(coverages):
+                cure = "Add a step that removes it, feed what that step needs, or take out the step that forms it."
+                raise InputError(f"nothing reacts for long. {surface.findings(coverages)[0]} {cure}", "kinetics.file")
+
     def key_species(self, species: list[int], supply: Floats | float = 1.0) -> int:
         """The place in `species` of the one that was named, or else of the one that runs out first.
 
@@ -84,6 +93,7 @@ class Feed:
         names, name = [self.network.gas.names[index] for index in species], self.conditions.key_species
         if name is not None and name not in names:
             raise InputError(f"{name!r} takes part in no reaction. {suggest(name, names)}", "conditions.key_species")
+        self._require_free_sites()
         amounts, production = self.concentrations[species], self.rates.values[0] @ self.network.stoichiometry
         demand = -production[species] / supply / np.where(amounts > 0, amounts, np.inf)
         # Of reactants fed in proportion, the first one counts.

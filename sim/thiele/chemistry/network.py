@@ -38,6 +38,7 @@ class Network:
     heats: tuple[float | None, ...]  # J/mol where given, and otherwise from thermodynamics
     linear: bool = False  # in the concentrations
     caveats: Callable[[float, float, float], list[str]] = lambda coldest, hottest, pressure: []
+    findings: Callable[[], list[str]] = list  # on a mechanism's coverages, at the points of the last call of `rates`
     surface: "Surface | None" = None  # a mechanism's steps, for a model that solves the coverages itself
     in_gas: "GasReactions | None" = None
     loaded: tuple[str, ...] = ()  # what was read from files, in words

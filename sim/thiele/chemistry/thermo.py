@@ -9,14 +9,27 @@ from thiele.arrays import Floats
 from thiele.chemistry import GAS_CONSTANT
 
 
+def _as_polynomials(model: Any) -> Floats | None:
+    """The temperature at which NASA's two polynomials meet, and the seven coefficients of each."""
+    if type(model).__name__ == "NasaPoly2":
+        return np.array(model.coeffs)
+    if type(model).__name__ != "ConstantCp":
+        return None
+    reference = model.coeffs[0]
+    enthalpy, entropy, capacity = model.coeffs[1:] / (1e3 * GAS_CONSTANT)
+    seven = [capacity, 0, 0, 0, 0, enthalpy - capacity * reference, entropy - capacity * np.log(reference)]
+    return np.array([reference, *seven, *seven])
+
+
 class Thermo:
     """Temperatures are [point], and results [point, species]."""
 
     def __init__(self, records: Sequence[Any]) -> None:
         self._models = [record.thermo for record in records]
-        # Nearly all data are NASA's two polynomials. Cantera is asked for the rest, a point at a time.
-        self._others = [i for i, model in enumerate(self._models) if type(model).__name__ != "NasaPoly2"]
-        fits = np.array([np.zeros(15) if i in self._others else model.coeffs for i, model in enumerate(self._models)])
+        # Nearly all data can be put as NASA's two polynomials. Cantera is asked for the rest, a point at a time.
+        polynomials = [_as_polynomials(model) for model in self._models]
+        self._others = [index for index, each in enumerate(polynomials) if each is None]
+        fits = np.array([np.zeros(15) if each is None else each for each in polynomials])
         self._middle, self._high, self._low = fits[:, 0], fits[:, 1:8].T, fits[:, 8:].T
 
     def _evaluate(self, temperature: Floats, terms: Floats, name: str) -> Floats:

@@ -11,6 +11,7 @@ from pydantic import AfterValidator, BeforeValidator, Field
 from thiele.arrays import Floats
 from thiele.chemistry.gas import Gas
 from thiele.chemistry.kinetics.base import Kinetics
+from thiele.chemistry.mechanisms import description
 from thiele.chemistry.mechanisms.coverages import SteadyCoverages
 from thiele.chemistry.mechanisms.homogeneous import GasReactions
 from thiele.chemistry.mechanisms.pruning import Part, reachable, whole
@@ -118,30 +119,53 @@ class Mechanism(Kinetics):
         fed = [*filter(self._knows, spellings), *chosen]
         return reachable(interface, phase, sites, initial, fed, gas_reacts=reacts)
 
+    def _standing_caveats(self, part: Part, surface: Surface) -> list[str]:
+        """Those that hold at any temperature."""
+        loaded, file = self._loaded, Path(self.file).name
+        checked = [step.equation for step in loaded.surface.reactions() if step.rate.type == "sticking-Arrhenius"]
+        said = [
+            *loaded.caveats,
+            *description.cantera_warnings(file, loaded.complaints, [each.name for each in surface.records], checked),
+            *description.absent_inhibitors(loaded.surface, part),
+        ]
+        if len(part.sites.empty) > 1 and self.initial_coverage is None and loaded.initial is None:
+            said.append(
+                f"{file} has several kinds of site, {description.listed(part.sites.empty)}, and states no coverages, "
+                "so equal shares are assumed. The rates depend on them: give kinetics.initial_coverage."
+            )
+        return said
+
     def _network(self, feed: Sequence[str]) -> Network:
-        interface, phase, _, caveats = self._loaded
+        interface, phase = self._loaded.surface, self._loaded.gas
         file, reacts = Path(self.file).name, self.gas_reactions and phase.n_reactions > 0
         if not interface.n_reactions:
             raise InputError(f"the surface {interface.name!r} of {file} has no reactions.", "file")
         part = self._part(feed, reacts)
         records = self._gas_records(feed, reacts, part)
         surface = Surface(interface, phase, list(records.values()), part)
-        state = f"{phase.n_reactions} gas reactions" if reacts else "gas reactions off"
-        if missing := " or ".join(sorted(part.unfed)):
-            state += f". The feed has no {missing}, which leaves {len(part.reactions)} of the steps"
+        law, standing = SteadyCoverages(surface), self._standing_caveats(part, surface)
+
+        def caveats(coldest: float, hottest: float, pressure: float) -> list[str]:
+            steps = [interface.reaction(number) for number in part.reactions]
+            return [*description.sticking_over_one(steps, surface.names, coldest, hottest), *standing, *law.caveats()]
+
+        in_gas = f"{phase.n_reactions} gas reactions" if reacts else "gas reactions off"
         return Network(
             gas=Gas(list(records), records),
             names=surface.equations,
             stoichiometry=surface.stoichiometry[:, : len(records)],
             basis="area",
-            law=SteadyCoverages(surface),
+            law=law,
             heats=(None,) * len(surface.equations),
-            caveats=lambda *ranges: list(caveats),
+            caveats=caveats,
+            findings=law.findings,
             surface=surface,
             in_gas=GasReactions(phase, [each.name for each in records.values()]) if reacts else None,
             loaded=(
                 f"Loaded {file}: surface {interface.name!r} with {interface.n_species} species, "
                 f"{interface.n_reactions} reactions and {surface.site_density:.4g} mol/m² of sites; "
-                f"{len(records)} of {phase.n_species} gas species in use; {state}.",
+                f"{len(records)} of {phase.n_species} gas species in use; {in_gas}.",
+                description.steps_in_use(interface, part),
+                *description.left_out(interface, part),
             ),
         )

@@ -25,6 +25,7 @@ class Loaded(NamedTuple):
     gas: Any
     initial: list[float] | None  # the file's coverages, if it states any
     caveats: list[str]
+    complaints: list[str]  # Cantera's warnings
 
 
 def is_built_in(path: Path) -> bool:
@@ -58,7 +59,7 @@ def load(file: Path, surface: str | None, companions: dict[str, Path]) -> Loaded
             raise InputError(f"{file.name} {problem}. {suggest(surface or '', surfaces)}", "surface")
         name = surface or next(iter(surfaces))
         try:
-            with warnings.catch_warnings(action="ignore"):  # about fits that are a little discontinuous
+            with warnings.catch_warnings(record=True, action="always") as heard:
                 # Older files don't list the phases that a surface borders.
                 gases = [each["name"] for each in tables if each.get("thermo") == "ideal-gas"]
                 listed = "adjacent-phases" in surfaces[name]
@@ -73,7 +74,9 @@ def load(file: Path, surface: str | None, companions: dict[str, Path]) -> Loaded
         raise InputError(f"the surface {name!r} of {file.name} must border exactly one ideal gas.", "surface")
     state = surfaces[name].get("state")
     is_stated = isinstance(state, dict) and any(key in state for key in _COMPOSITION_KEYS)
-    return Loaded(interface, gases[0], interface.coverages.tolist() if is_stated else None, caveats)
+    messages = (" ".join(str(each.message).replace(str(source), file.name).split()) for each in heard)
+    complaints = [] if is_built_in(file) else list(dict.fromkeys(messages))
+    return Loaded(interface, gases[0], interface.coverages.tolist() if is_stated else None, caveats, complaints)
 
 
 def _as_utf8(file: Path, folder: Path) -> Path:

@@ -7,7 +7,8 @@ from collections.abc import Collection, Sequence
 from typing import Any, NamedTuple
 
 from thiele.arrays import Floats
-from thiele.chemistry.mechanisms.sites import Sites, never_freed
+from thiele.chemistry.mechanisms.blocking import never_freed
+from thiele.chemistry.mechanisms.sites import Sites
 from thiele.chemistry.mechanisms.steps import Direction, directions
 
 

@@ -1,4 +1,4 @@
-"""A surface's kinds of site: what its steps conserve, which species are empty sites, and which are dead ends."""
+"""A surface's kinds of site: what its steps conserve, and which species are empty sites."""
 
 from collections.abc import Collection, Sequence
 from typing import Any
@@ -79,45 +79,3 @@ def _barest_first(species: Sequence[Any], gas: Any, steps: Sequence[Direction]) 
         return atoms / each.size, -taken, sum(each.composition.values()) / each.size
 
     return sorted(range(len(species)), key=load)
-
-
-def never_freed(names: Sequence[str], empty: Collection[str], steps: Sequence[Direction]) -> set[str]:
-    """The adsorbates from which no chain of steps leads back to empty sites alone."""
-    held = set(names) - set(empty)
-    while True:
-        freeing = [step for step in steps if not any(step.change.get(name, 0) > 0 for name in held)]
-        freed = {name for name in held if any(step.change.get(name, 0) < 0 for step in freeing)}
-        if not freed:
-            return held
-        held -= freed
-
-
-def dead_ends(names: Sequence[str], empty: Collection[str], steps: Sequence[Direction]) -> list[str]:
-    """The adsorbates in which sites end up for good: alone, or as a set whose members only turn into each other."""
-    from scipy.sparse.csgraph import connected_components
-
-    stuck = never_freed(names, empty, steps)
-    if not (held := [name for name in names if name in stuck]):
-        return []
-    change = np.array([[step.change.get(name, 0.0) for name in held] for step in steps]).reshape(-1, len(held))
-    turns_into = (change < 0).T @ (change > 0)
-    count, labels = connected_components(turns_into, connection="strong")
-    ends: set[str] = set()
-    for inside in (labels == label for label in range(count)):
-        members = {name for name, member in zip(held, inside, strict=True) if member}
-        is_closed = not turns_into[np.ix_(inside, ~inside)].any()
-        forms = ((change[:, inside] > 0).any(axis=1) & ~(change[:, inside] < 0).any(axis=1)).any()
-        if is_closed and forms and not _is_catalytic(members, names, steps):
-            ends |= members
-    return [name for name in held if name in ends]
-
-
-def _is_catalytic(members: set[str], names: Sequence[str], steps: Sequence[Direction]) -> bool:
-    """Whether the steps that need no other surface species make a cycle that converts gas."""
-    own = [step for step in steps if step.needs & set(names) <= members]
-    if not own:
-        return False
-    everything = list({name for step in own for name in step.change} | members)
-    change = np.array([[step.change.get(name, 0.0) for name in everything] for step in own])
-    on_surface = change[:, [name in names for name in everything]]
-    return bool(np.linalg.matrix_rank(change) > np.linalg.matrix_rank(on_surface))

@@ -44,3 +44,7 @@ def site_yields(steps: Iterable[Direction], species: Sequence[Any]) -> Floats:
     """Sites that each of `species` gains, [direction, species]."""
     rows = [[step.change.get(each.name, 0.0) * each.size for each in species] for step in steps]
     return np.array(rows).reshape(-1, len(species))
+
+
+def sticks(step: Any) -> bool:
+    return bool(step.rate.type.startswith("sticking"))

@@ -4,22 +4,31 @@ Cantera evaluates one point at a time, and its surface Jacobian refuses rates th
 """
 
 from collections.abc import Sequence
-from typing import Any
+from functools import cached_property
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from thiele.arrays import Floats
 from thiele.chemistry import GAS_CONSTANT
+from thiele.chemistry.mechanisms.blocking import Blocking
+from thiele.chemistry.mechanisms.constants import RateConstants
 from thiele.chemistry.mechanisms.pruning import Part
-from thiele.chemistry.mechanisms.sites import dead_ends, invariants
-from thiele.chemistry.mechanisms.steps import coverage_terms, directions
+from thiele.chemistry.mechanisms.sites import invariants
+from thiele.chemistry.mechanisms.steps import directions
 from thiele.chemistry.network import Rates
 from thiele.chemistry.thermo import Thermo
 
-_TINY = 1e-40
-ABSENT = 1e-20  # the coverage that Cantera puts into θ^m for a species that is not there
+TINY = 1e-40  # stands in for a concentration or a coverage of zero, whose logarithm is needed
 _PLAIN_RATES = ("interface-Arrhenius", "sticking-Arrhenius")
-_POWERS = np.arange(1, 5)  # of a coverage, in an activation energy
+_NUDGE = 1e-7  # relative, for differences
+
+
+class OneWay(NamedTuple):
+    """The directions are every step forwards, and then the reversible ones backwards."""
+
+    rates: Floats  # [point, direction], mol/(m² s); negative backwards
+    log_slopes: Floats  # [point, direction, column]: of ln|rate| by ln c, by ln θ, and last by T
 
 
 class Surface:
@@ -51,114 +60,122 @@ class Surface:
         self.deposits = (
             -self.stoichiometry @ np.array([record.molecular_weight for record in self.records]) / 1e3
         )  # kg/mol
-        self._orders = table([r.reactants | r.orders for r in reactions])
         sizes = np.array([record.size for record in adsorbed])
         self.site_yields = self.stoichiometry[:, len(gas_names) :] * sizes  # sites, not moles
         barest_first = [self._species.index(each) for each in part.sites.barest_first if each in self._species]
         # conserved @ coverages never changes, [pool, species]. Most mechanisms have one row, of ones.
         self.conserved = invariants(self.site_yields, barest_first)[0]
         self.empty = [name for name in part.sites.empty if name in self.names]
-        self._directions = [each for each in directions(interface) if each.step in self._reactions]
-        self.dead_ends = dead_ends(self.names, self.empty, self._directions)
+        kept = set(self._reactions)
+        self.blocking = Blocking(self.names, self.empty, [each for each in directions(interface) if each.step in kept])
+        self.dead_ends = self.blocking.dead_ends
         # Cantera's constants are for concentrations in kmol.
         self._to_kmol = np.concatenate([np.full(len(gas_names), 1e-3), interface.site_density / sizes])
-        self._reversible = np.array([reaction.reversible for reaction in reactions])
+        self._reversible = np.flatnonzero([reaction.reversible for reaction in reactions])
+        self.step_of = np.concatenate([np.arange(len(reactions)), self._reversible])  # by direction
+        self._orders = np.vstack([table([r.reactants | r.orders for r in reactions]), self.products[self._reversible]])
         with_solid = any(
             set(r.reactants) - set(columns) or (r.reversible and set(r.products) - set(columns)) for r in reactions
         )
         plain = interface.thermo_model == "ideal-surface" and all(r.rate.type in _PLAIN_RATES for r in reactions)
         self._plain = plain and not with_solid and not any(r.rate.uses_electrochemistry for r in reactions)
         if self._plain:
-            self._read_constants(reactions, sizes)
+            self._constants = RateConstants(reactions, self.names, interface.site_density)
+            self._signs = np.concatenate([self._constants.signs, -self._constants.signs[self._reversible]])
+            self._thermo = Thermo(self.records) if len(self._reversible) else None
 
-    def _read_constants(self, reactions: list[Any], sizes: Floats) -> None:
-        count, rates = self._gas_count, [reaction.rate for reaction in reactions]
-        factors = np.array([rate.pre_exponential_factor for rate in rates])
-        self._signs, self._log_factors = np.sign(factors), np.log(np.maximum(np.abs(factors), 1e-300))
-        self._exponents = np.array([rate.temperature_exponent for rate in rates])
-        self._energies = np.array([rate.activation_energy for rate in rates]) / (1e3 * GAS_CONSTANT)
-        self._linear, self._power = np.zeros((2, len(sizes), len(rates)))
-        self._repulsion = np.zeros((len(_POWERS), len(sizes), len(rates)))
-        self._sticks, self._motz_wise, self._log_impacts = np.zeros((3, len(rates)))
-        for number, rate in enumerate(rates):
-            for name, terms in coverage_terms(reactions[number]).items():
-                if name not in self.names:  # so m is not positive, or the step would have been left out too
-                    self._log_factors[number] += terms["m"] * np.log(ABSENT)
-                    continue
-                species, energies = self.names.index(name), np.atleast_1d(terms["E"])
-                self._linear[species, number], self._power[species, number] = np.log(10) * terms["a"], terms["m"]
-                self._repulsion[: len(energies), species, number] = energies / (1e3 * GAS_CONSTANT)
-            if rate.type.startswith("sticking"):
-                self._sticks[number], self._motz_wise[number] = 1.0, rate.motz_wise_correction
-                speed = np.log(1e3 * GAS_CONSTANT / (2 * np.pi * rate.sticking_weight)) / 2
-                self._log_impacts[number] = speed - rate.sticking_order * np.log(self._interface.site_density)
-        self._thermo = Thermo(self.records) if self._reversible.any() else None
-        self._gas_gain = self.stoichiometry[:, :count].sum(axis=1)
-        standard = [record.thermo.reference_pressure / (1e3 * GAS_CONSTANT) for record in self.records[:count]]
-        self._log_standard = self.stoichiometry @ np.log([*standard, *self._to_kmol[count:]])
+    def findings(self, coverages: Floats) -> list[str]:
+        """What blocks the surface, if anything does, from the final coverages [point, species]."""
+        return self.blocking.findings(coverages)
+
+    def by_step(self, of_directions: Floats) -> Floats:
+        """Sums over each step's two directions, along the second axis."""
+        sums = of_directions[:, : len(self.equations)].copy()
+        sums[:, self._reversible] += of_directions[:, len(self.equations) :]
+        return sums
 
     def rates(self, concentrations: Floats, coverages: Floats, temperature: Floats) -> Rates:
-        amounts = np.hstack([concentrations, coverages])
+        """Each step's net rate."""
+        amounts, count = np.hstack([concentrations, coverages]), self._gas_count
         if not self._plain:
-            return self._by_cantera(np.column_stack([np.maximum(amounts, 0.0), temperature]))
-        amounts = np.where(np.abs(amounts) < _TINY, _TINY, amounts)
-        log_k, by_coverage, by_temperature = self._log_constants(np.maximum(coverages, _TINY), temperature[:, None])
-        logs, negative = np.log(np.abs(amounts) * self._to_kmol), amounts < 0
-
-        def one_way(log_constants: Floats, orders: Floats) -> Floats:
+            states = np.column_stack([np.maximum(amounts, 0.0), temperature])
+            values, slopes = self._by_cantera(states, _NUDGE * states + 1e-20)
+            return Rates(self.by_step(values), self.by_step(slopes))
+        amounts = np.where(np.abs(amounts) < TINY, TINY, amounts)
+        one_way, by_log_coverage, by_temperature = self._mass_action(amounts, temperature)
+        if (negative := amounts < 0).any():
             # A concentration that a scheme has pushed below zero is made, not used, and so recovers.
-            return (
-                1e3 * self._signs * np.exp(log_constants + logs @ orders.T) * np.where(negative @ orders.T > 0, -1, 1)
-            )
-
-        net = one_way(log_k, self._orders)
+            one_way *= np.where(negative @ self._orders.T > 0, -1, 1)
+        net, steps = self.by_step(one_way), len(self.equations)
         slopes = np.zeros((*net.shape, amounts.shape[1] + 1))
-        slopes[:, :, :-1] = net[:, :, None] * self._orders / amounts[:, None]
-        if self._thermo:
-            column = temperature[:, None]
-            heat = self._thermo.enthalpies(temperature) @ self.stoichiometry.T / (GAS_CONSTANT * column)
-            log_equilibrium = self._thermo.entropies(temperature) @ self.stoichiometry.T / GAS_CONSTANT - heat
-            log_equilibrium += self._log_standard - self._gas_gain * np.log(column)
-            reverse = one_way(np.where(self._reversible, log_k - log_equilibrium, -np.inf), self.products)
-            slopes[:, :, :-1] -= reverse[:, :, None] * self.products / amounts[:, None]
-            slopes[:, :, -1] = reverse * (heat - self._gas_gain) / column
-            net = net - reverse
-        slopes[:, :, self._gas_count : -1] += net[:, :, None] * by_coverage
-        slopes[:, :, -1] += net * by_temperature
+        for first, orders in ((0, self._orders[:steps]), (steps, self._orders[steps:])):
+            row, column = np.nonzero(orders)
+            by_amounts = one_way[:, first + row] * orders[row, column] / amounts[:, column]
+            slopes[:, self.step_of[first + row], column] += by_amounts
+        dependent = self._constants.dependent
+        slopes[:, dependent, count:-1] += net[:, dependent, None] * by_log_coverage / amounts[:, None, count:]
+        slopes[:, :, -1] = self.by_step(one_way * by_temperature)
         return Rates(net, slopes)
 
-    def _log_constants(self, coverages: Floats, temperature: Floats) -> tuple[Floats, Floats, Floats]:
-        """ln k [point, reaction], and its slopes by coverage [point, reaction, species] and by temperature."""
-        energies, by_coverage = self._energies, self._linear + self._power / coverages[:, :, None]
-        for power, repulsion in zip(_POWERS, self._repulsion, strict=True):
-            if repulsion.any():
-                energies = energies + coverages**power @ repulsion
-                by_coverage -= (power * coverages ** (power - 1) / temperature)[:, :, None] * repulsion
-        log_k = self._log_factors + self._exponents * np.log(temperature) - energies / temperature
-        log_k += coverages @ self._linear + np.log(coverages) @ self._power
-        gain = 1 / (1 - self._motz_wise * np.exp(np.minimum(log_k, 0.5)) / 2)
-        log_k += np.log(gain) + self._log_impacts + self._sticks * np.log(temperature) / 2
-        by_temperature = (gain * (self._exponents + energies / temperature) + self._sticks / 2) / temperature
-        return log_k, gain[:, :, None] * by_coverage.swapaxes(1, 2), by_temperature
+    def one_way(self, concentrations: Floats, coverages: Floats, temperature: Floats) -> OneWay:
+        """Each direction's rate, for concentrations and coverages above zero."""
+        amounts = np.hstack([concentrations, coverages])
+        if not self._plain:
+            states = np.column_stack([amounts, temperature])
+            rates, slopes = self._by_cantera(states, _NUDGE * states)
+            slopes[:, :, :-1] *= amounts[:, None]
+            return OneWay(rates, slopes / np.where(rates == 0, np.inf, rates)[:, :, None])
+        rates, by_log_coverage, by_temperature = self._mass_action(amounts, temperature)
+        log_slopes = np.empty((*rates.shape, amounts.shape[1] + 1))
+        log_slopes[:, :, :-1], log_slopes[:, :, -1] = self._orders, by_temperature
+        direction, row = np.nonzero(self.step_of[:, None] == np.array(self._constants.dependent))
+        log_slopes[:, direction, self._gas_count : -1] += by_log_coverage[:, row]
+        return OneWay(rates, log_slopes)
 
-    def _by_cantera(self, states: Floats) -> Rates:
-        """For rarer kinds of rate: slowly, and with slopes by differences."""
-        count, everything = self._gas_count, np.zeros(self._gas.n_species)
-        coverages = np.zeros(self._interface.n_species)
+    def _mass_action(self, amounts: Floats, temperature: Floats) -> tuple[Floats, Floats, Floats]:
+        """k·Π|amount|^order [point, direction], and the derivatives of ln k by ln θ and by T."""
+        log_k, by_log_coverage, by_temperature = self._constants(amounts[:, self._gas_count :], temperature)
+        if self._thermo:
+            log_equilibrium, slope = self._log_equilibrium(self._thermo, temperature)
+            log_k = np.hstack([log_k, log_k[:, self._reversible] - log_equilibrium])
+            by_temperature = np.hstack([by_temperature, by_temperature[:, self._reversible] - slope])
+        logs = np.log(np.abs(amounts) * self._to_kmol)
+        return 1e3 * self._signs * np.exp(log_k + logs @ self._orders.T), by_log_coverage, by_temperature
+
+    def _log_equilibrium(self, thermo: Thermo, temperature: Floats) -> tuple[Floats, Floats]:
+        """ln K_c of the reversible steps, and its derivative by T."""
+        change, column = self.stoichiometry[self._reversible].T, temperature[:, None]
+        heat = thermo.enthalpies(temperature) @ change / (GAS_CONSTANT * column)
+        entropy = thermo.entropies(temperature) @ change / GAS_CONSTANT
+        gas_gain = change[: self._gas_count].sum(axis=0)
+        return entropy - heat + self._log_standard @ change - gas_gain * np.log(column), (heat - gas_gain) / column
+
+    @cached_property
+    def _log_standard(self) -> Floats:
+        """Of the species' standard concentrations in kmol; for a gas, at 1 K."""
+        gases = [record.thermo.reference_pressure / (1e3 * GAS_CONSTANT) for record in self.records[: self._gas_count]]
+        return np.log([*gases, *self._to_kmol[self._gas_count :]])
+
+    def _by_cantera(self, states: Floats, steps: Floats) -> tuple[Floats, Floats]:
+        """For rarer kinds of rate: each direction's, slowly, and its slopes by differences over `steps`."""
+        count, everything, interface = self._gas_count, np.zeros(self._gas.n_species), self._interface
+        coverages, backwards = np.zeros(interface.n_species), np.array(self._reactions)[self._reversible]
 
         def at(state: Floats) -> Floats:
-            everything[self._in_gas] = state[: len(self._in_gas)] / 1e3
             pressure = state[:count].sum() * GAS_CONSTANT * state[-1]
-            for phase in (*self._interface.adjacent.values(), self._interface):
+            if not (np.isfinite(state).all() and pressure > 0):
+                return np.full(len(self.step_of), np.nan)
+            everything[self._in_gas] = state[: len(self._in_gas)] / 1e3
+            for phase in (*interface.adjacent.values(), interface):
                 phase.TP = state[-1], pressure
             self._gas.concentrations = everything
             coverages[self._species] = state[count:-1]
-            self._interface.set_unnormalized_coverages(coverages)
-            return 1e3 * self._interface.net_rates_of_progress[self._reactions]
+            interface.set_unnormalized_coverages(coverages)
+            forward, reverse = interface.forward_rates_of_progress, interface.reverse_rates_of_progress
+            return 1e3 * np.concatenate([forward[self._reactions], -reverse[backwards]])
 
         values = np.array([at(state) for state in states])
-        steps = 1e-7 * states + 1e-20
         nudged = np.array(
             [[at(state + step) for step in np.diag(row)] for state, row in zip(states, steps, strict=True)]
         )
-        return Rates(values, ((nudged - values[:, None]) / steps[:, :, None]).swapaxes(1, 2))
+        return values, ((nudged - values[:, None]) / steps[:, :, None]).swapaxes(1, 2)
