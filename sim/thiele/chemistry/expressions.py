@@ -79,6 +79,20 @@ class Graph:
                 needed.update(self._nodes[node][1:])
         return sorted(needed)
 
+    @property
+    def variables(self) -> list[str]:
+        return [rest[0] for kind, *rest in self._nodes if kind == "variable"]
+
+    def exponents(self, outputs: Sequence[Node]) -> list[Node]:
+        """The natural logarithm of every exponential in `outputs`, to the base e or to another number."""
+        found = []
+        for operation, *operands in [self._nodes[node] for node in self._needed(outputs)]:
+            if operation == "exp":
+                found.append(operands[0])
+            elif operation == "^" and self.value(operands[0]) is not None:
+                found.append(self.apply("*", self.apply("ln", operands[0]), operands[1]))
+        return found
+
     def derivatives(self, outputs: Sequence[Node], name: str) -> list[Node]:
         slopes: dict[Node, Node] = {}
         for node in self._needed(outputs):

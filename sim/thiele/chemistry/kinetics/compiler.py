@@ -1,7 +1,7 @@
 """From users' formulas and functions to rates and their slopes in SI."""
 
 import re
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from functools import partial, reduce
 from types import SimpleNamespace
 from typing import Any, NamedTuple
@@ -13,6 +13,7 @@ from thiele.chemistry import GAS_CONSTANT
 from thiele.chemistry.expressions import Graph, Node
 from thiele.chemistry.formulas import FUNCTIONS, NAME, parse_formula
 from thiele.chemistry.gas import Gas
+from thiele.chemistry.kinetics.energy_units import is_thermal, mismatches
 from thiele.chemistry.network import Law, Rates
 from thiele.errors import InputError, at_key
 from thiele.inputs.units import Unit, parse_unit, split_quantity, to_si
@@ -86,6 +87,23 @@ def compile_rates(
     return law
 
 
+def unit_caveats(
+    rates: Sequence[str | Callable[..., Any]], constants: Mapping[str, str], units: Units, gas: Gas
+) -> list[str]:
+    """On exponents whose energy and gas constant are in different units. The formulas must be known to compile."""
+    thermal = {name: text for name, text in constants.items() if _QUANTITY.match(text) and is_thermal(text)}
+    formulas = [rate for rate in rates if isinstance(rate, str)]
+    if not thermal or not formulas:
+        return []
+    graph = Graph()
+    names = _state_names(graph, gas, units)
+    _add_constants(names, constants, graph, units, variable=thermal)
+    nodes = [parse_formula(text, graph, {"K_eq": partial(graph.variable, "K_eq")} | names) for text in formulas]
+    return mismatches(
+        graph, nodes, thermal, [*formulas, *(constants[name] for name in constants if name not in thermal)]
+    )
+
+
 def _state_names(graph: Graph, gas: Gas, units: Units) -> dict[str, Callable[[], Node]]:
     do, temperature = graph.apply, graph.variable("T")
     to_pressure = do("*", graph.constant(GAS_CONSTANT / units.pressure.size), temperature)
@@ -100,9 +118,13 @@ def _state_names(graph: Graph, gas: Gas, units: Units) -> dict[str, Callable[[],
 
 
 def _add_constants(
-    names: dict[str, Callable[[], Node]], constants: Mapping[str, str], graph: Graph, units: Units
+    names: dict[str, Callable[[], Node]],
+    constants: Mapping[str, str],
+    graph: Graph,
+    units: Units,
+    variable: Collection[str] = (),
 ) -> None:
-    """Constants may use one another in any order, and may replace R and K_eq."""
+    """Constants may use one another in any order, and may replace R and K_eq. Those in `variable` get no value."""
     from graphlib import CycleError, TopologicalSorter
 
     formulas = {name: text for name, text in constants.items() if not _QUANTITY.match(text)}
@@ -118,7 +140,7 @@ def _add_constants(
                 raise InputError("this name is taken, or has more than letters, digits and underscores. Rename it.")
             text = constants[name]
             node = parse_formula(text, graph, names) if name in formulas else graph.constant(units.express(text))
-            names[name] = partial(int, node)
+            names[name] = partial(int, graph.variable(name) if name in variable else node)
 
 
 def _equilibrium_constant(graph: Graph, gas: Gas, stoichiometry: Floats, units: Units) -> Node:

@@ -11,7 +11,7 @@ from thiele import limits
 from thiele.chemistry.equations import parse_equation, require_balance
 from thiele.chemistry.gas import Gas
 from thiele.chemistry.kinetics.base import Kinetics, basis_of
-from thiele.chemistry.kinetics.compiler import Units, compile_rates
+from thiele.chemistry.kinetics.compiler import Units, compile_rates, unit_caveats
 from thiele.chemistry.network import Network
 from thiele.chemistry.species import own_species
 from thiele.errors import InputError, at_key
@@ -109,4 +109,5 @@ def _compiled(kinetics: Reactions, feed: tuple[str, ...], changed: int) -> Netwo
         basis=basis_of(units.rate) or "volume",
         law=compile_rates(rates, kinetics.constants, units, gas, stoichiometry),
         heats=tuple(reaction.heat_of_reaction for reaction in kinetics.reactions),
+        caveats=lambda *ranges: unit_caveats(rates, kinetics.constants, units, gas),
     )
