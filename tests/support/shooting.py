@@ -64,6 +64,9 @@ class Pellet:
                 yield self.shoot(root)[1]
             before = excess
 
+    def films(self, radius, diffusivity, conductivity):
+        return {}
+
     def solve(self, **numerics):
         radius, diffusivity, feed, temperature, conductivity = 1e-3, 1e-6, 10.0, 500.0, 0.1
         shapes = th.Slab(thickness=2 * radius), th.Cylinder(diameter=2 * radius), th.Sphere(diameter=2 * radius)
@@ -78,7 +81,7 @@ class Pellet:
             shapes[self.power],
             th.Reactions(reactions=[reaction], constants=constants),
             th.Catalyst(diffusivity=diffusivity, conductivity=conductivity if self.beta else None),
-            th.Conditions(temperature=temperature, concentration=feed),
+            th.Conditions(temperature=temperature, concentration=feed, **self.films(radius, diffusivity, conductivity)),
             **numerics,
         )
 

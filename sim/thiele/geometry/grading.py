@@ -14,6 +14,7 @@ class Grading:
     interfaces: tuple[float, ...] = ()  # m, the depth at which each layer ends
     tolerance: float = 1e-3
     named_regions: tuple[str, ...] = ()  # for a user's file: its regions that stand in for layers
+    centre: float = math.inf  # m: the size of a hot spot in the middle of a sphere or a long cylinder
 
     def corner_scale(self, feature: float) -> float:
         """The length to grade down to at a re-entrant corner beside a feature of this size.

@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from thiele.arrays import Floats
 from thiele.geometry.elements import element
-from thiele.geometry.gmsh_session import gmsh_model
 from thiele.geometry.grading import Grading, coarse_steps, multiplier, stretch
 from thiele.geometry.mesh import Mesh
 
@@ -31,24 +31,34 @@ def inwards(surface: float, middle: float, grading: Grading, feature: float = ma
     ]
 
 
+def to_centre(radius: float, grading: Grading, feature: float = math.inf) -> list[Stretch]:
+    """The same along a radius. If a hot spot may form, the core's inner half is graded towards the centre."""
+    *layers, core = inwards(radius, 0.0, grading, feature)
+    half = core.front / 2
+    if grading.centre >= half:
+        return [*layers, core]
+    return [*layers, core._replace(back=half), Stretch(0.0, half, grading.centre, core.region)]
+
+
+def _nodes(piece: Stretch, exponent: float, steps: int) -> Floats:
+    """In rising order and without the last. The steps grow by one factor from the front."""
+    shares = np.linspace(0, 1, steps + 1)
+    if exponent:
+        shares = np.expm1(exponent * shares) / math.expm1(exponent)
+    nodes = piece.front + (piece.back - piece.front) * shares
+    nodes[-1] = piece.back
+    return np.sort(nodes)[:-1]
+
+
 def mesh_line(stretches: list[Stretch], surfaces: list[float], level: int, order: int, radial_power: int = 0) -> Mesh:
     """Mesh adjoining stretches. The ends that `surfaces` lists are exposed."""
     stretches = sorted(stretches, key=lambda piece: piece.front + piece.back)
     size = max(stretches[-1][:2])
     counts, pieces = [], []
-    with gmsh_model() as gmsh:
-        geo = gmsh.model.geo
-        for piece in stretches:
-            exponent = stretch(abs(piece.back - piece.front), piece.scale)
-            counts.append(max(2, coarse_steps(exponent)) * multiplier(level))
-            line = geo.addLine(geo.addPoint(piece.front / size, 0, 0), geo.addPoint(piece.back / size, 0, 0))
-            steps = counts[-1] * order
-            geo.mesh.setTransfiniteCurve(line, steps + 1, "Progression", math.exp(exponent / steps))
-        geo.synchronize()
-        gmsh.model.mesh.generate(1)
-        for line, piece in enumerate(stretches, start=1):
-            inner = np.sort(gmsh.model.mesh.getNodes(1, line)[1][::3]) * size
-            pieces += [[min(piece[:2])], inner]
+    for piece in stretches:
+        exponent = stretch(abs(piece.back - piece.front), piece.scale)
+        counts.append(max(2, coarse_steps(exponent)) * multiplier(level))
+        pieces.append(_nodes(piece, exponent, counts[-1] * order))
     points = np.concatenate([*pieces, [size]])
     cells = order * np.arange(sum(counts))[:, None] + np.arange(order + 1)
     return Mesh(

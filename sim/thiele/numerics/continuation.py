@@ -94,6 +94,15 @@ def step_along(family: Family, start: Point, distance: float, iterations: int = 
     return _oriented(state, parameter, equations.drift, start)
 
 
+def _may_turn_twice(before: Point, after: Point) -> bool:
+    """Whether the cubic through a stretch's ends has a pair of turning points that the ends' slopes don't show."""
+    length = before.along(after.state - before.state, after.parameter - before.parameter)
+    first, last, mean = before.parameter_slope, after.parameter_slope, (after.parameter - before.parameter) / length
+    share = np.linspace(0, 1, 11)
+    slopes = first + (last - first) * share + 6 * (mean - (first + last) / 2) * share * (1 - share)
+    return first * last > 0 and bool((slopes * first < 0).any())
+
+
 def follow(family: Family, point: Point) -> Iterator[tuple[Point, Point]]:
     """Successive stretches of the branch, short enough to be nearly straight."""
     distance = _LONGEST / 2
@@ -105,14 +114,16 @@ def follow(family: Family, point: Point) -> Iterator[tuple[Point, Point]]:
             cosine = min(point.along(ahead.state_slope, ahead.parameter_slope), distance / length)
         except ConvergenceError:
             cosine = -1.0
-        if cosine < (_SMOOTH if distance > _KINK else 0.1):
+        if cosine < (_SMOOTH if distance > _KINK else 0.1) or (distance > _KINK and _may_turn_twice(point, ahead)):
             distance /= 2
             if distance < _SHORTEST:
                 raise ConvergenceError("the branch of steady states could not be followed round a corner")
             continue
         yield point, ahead
         point = ahead
-        distance = min(_LONGEST, distance * (1.6 if cosine > _STRAIGHT or distance <= _KINK else 1.0))
+        # A body that a film holds at many times the feed's temperature moves in steps to match.
+        longest = _LONGEST * max(1.0, float(np.sqrt(np.mean(point.state**2))))
+        distance = min(longest, distance * (1.6 if cosine > _STRAIGHT or distance <= _KINK else 1.0))
     raise ConvergenceError(f"the branch of steady states did not end in {_MAX_STEPS} steps")
 
 

@@ -43,6 +43,17 @@ def extrapolate_warily(fineness: Sequence[float], values: Sequence[float], order
     return Estimate(value, max(error, abs(values[-1] - values[-2]) / (fineness[-1] / fineness[-2] - 1)))
 
 
+def extrapolate_extreme(fineness: Sequence[float], values: Sequence[float], order: float) -> Estimate:
+    """For the highest or lowest of a field's samples.
+
+    Its place moves among the samples from mesh to mesh, and may be a corner, so it keeps no clean order. The last
+    two changes are each taken for those of first order.
+    """
+    value, error = extrapolate(fineness, values, order)
+    steps = list(pairwise(zip(fineness, values, strict=True)))[-2:]
+    return Estimate(value, max(error, *(abs(b - a) / (m / n - 1) * m / fineness[-1] for (n, a), (m, b) in steps)))
+
+
 def extrapolate_roughly(fineness: Sequence[float], values: Sequence[float], order: float) -> Estimate:
     """Where a sharp front's place among the cells jolts the error, so that any two values may agree by chance."""
     value, error = extrapolate(fineness, values, order)

@@ -1,17 +1,22 @@
 """GMRES with algebraic multigrid, for coupled fields on 3-D meshes."""
 
+from collections.abc import Callable
+
 import numpy as np
 import pyamg
+from pyamg.relaxation.relaxation import gauss_seidel
 from pyamg.relaxation.smoothing import change_smoothers
 from scipy import sparse
 from scipy.sparse.linalg import LinearOperator, gmres
 
+from thiele import budget
 from thiele.arrays import Floats, Sparse
 from thiele.errors import ConvergenceError
 from thiele.numerics.linear import Solve
 
 _COARSEST = 200  # nodes
 _RESTART, _RESTARTS = 60, 8
+_MOST_UNROLLED = 3  # fields; PyAMG's own block smoother is the quicker only for larger blocks
 
 
 def algebraic_multigrid(matrix: Sparse, laplacian: Sparse) -> Solve:
@@ -27,11 +32,20 @@ def algebraic_multigrid(matrix: Sparse, laplacian: Sparse) -> Solve:
         coarse.A = fine.R @ fine.A @ fine.P
     cycle = pyamg.MultilevelSolver(levels, coarse_solver="splu")
     smoother = ("gauss_seidel" if fields == 1 else "block_gauss_seidel", {"sweep": "symmetric"})
-    change_smoothers(cycle, smoother, smoother)
+    if 1 < fields <= _MOST_UNROLLED:
+        for level in levels[:-1]:
+            level.presmoother = level.postsmoother = _small_block_smoother(level.A)
+    else:
+        change_smoothers(cycle, smoother, smoother)
     preconditioner = cycle.aspreconditioner()
     # Cells differ in volume by many decades; dividing by the diagonal makes each one's residual count.
     scale = 1 / np.abs(matrix.diagonal())
-    operator = LinearOperator(matrix.shape, lambda x: scale * (matrix @ (preconditioner @ (x / scale))), dtype=float)
+
+    def preconditioned(vector: Floats) -> Floats:
+        budget.check()
+        return scale * (matrix @ (preconditioner @ (vector / scale)))
+
+    operator = LinearOperator(matrix.shape, preconditioned, dtype=float)
 
     def solve(right: Floats, reduction: float = 1e-9) -> Floats:
         scaled = scale * right.ravel()
@@ -41,6 +55,19 @@ def algebraic_multigrid(matrix: Sparse, laplacian: Sparse) -> Solve:
         return (preconditioner @ (solution / scale)).reshape(right.shape)
 
     return solve
+
+
+def _small_block_smoother(matrix: Sparse) -> Callable[[Sparse, Floats, Floats], None]:
+    """Block Gauss-Seidel, as the pointwise sweep on rows that are multiplied by their diagonal block's inverse."""
+    nodes = np.arange(len(matrix.indptr))
+    own = matrix.data[np.repeat(nodes[:-1], np.diff(matrix.indptr)) == matrix.indices]
+    try:
+        inverse = sparse.bsr_array((np.linalg.inv(own), nodes[:-1], nodes), shape=matrix.shape)
+    except np.linalg.LinAlgError:
+        raise ConvergenceError("the equations are singular") from None
+    rows = (inverse @ matrix).tocsr()
+    rows.indices, rows.indptr = rows.indices.astype(np.int32), rows.indptr.astype(np.int32)
+    return lambda _, solution, right: gauss_seidel(rows, solution, inverse @ right, sweep="symmetric")
 
 
 def _each_field(scalar: Sparse, fields: int) -> Sparse:

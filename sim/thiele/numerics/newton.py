@@ -42,11 +42,17 @@ class Equations(Protocol):
 
 
 def newton(
-    equations: Equations, state: Floats, iterations: int = 40, reuse: bool = False, step: float = STEP_TOLERANCE
+    equations: Equations,
+    state: Floats,
+    iterations: int = 40,
+    reuse: bool = False,
+    step: float = STEP_TOLERANCE,
+    reduction: float | None = None,
 ) -> Floats:
     """Stops only when the residual and the next step are both small.
 
-    With `reuse`, a factorization serves for as long as the residual falls fast.
+    With `reuse`, a factorization serves for as long as the residual falls fast. With `reduction`, an iterative
+    linear solver stops once it has cut each step's residual by that factor.
     """
     current, solve = equations.evaluate(state), None
     for iteration in range(iterations):
@@ -55,7 +61,8 @@ def newton(
             break
         solve, before = solve or current.factor(0.0), current.imbalance
         take = _finite_step if iteration < _BOLD_STEPS else partial(_searched_step, current.residual)
-        state, current = take(equations, state, solve(-current.residual))
+        change = solve(-current.residual, reduction) if reduction else solve(-current.residual)
+        state, current = take(equations, state, change)
         if current.imbalance <= 1 and np.abs(solve(current.residual, 0.1)).max() <= step:
             return state
         if not (reuse and current.imbalance < _FAST * before):

@@ -5,6 +5,7 @@ from functools import partial
 import numpy as np
 from scipy.sparse.linalg import ArpackNoConvergence, LinearOperator, eigs
 
+from thiele import budget
 from thiele.arrays import Floats
 from thiele.numerics.linear import Solve
 from thiele.numerics.newton import Equations
@@ -36,4 +37,5 @@ def is_stable(equations: Equations, state: Floats, slowest: float, fastest: floa
 
 
 def _step(equations: Equations, solve: Solve, rate: float, shape: tuple[int, ...], mode: Floats) -> Floats:
+    budget.check()
     return rate * solve(equations.capacity(mode.reshape(shape))).ravel()

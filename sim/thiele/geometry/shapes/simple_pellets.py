@@ -9,7 +9,7 @@ from pydantic import Field, model_validator
 from thiele.errors import InputError
 from thiele.geometry.body import Symmetry
 from thiele.geometry.grading import Grading
-from thiele.geometry.intervals import inwards, mesh_line
+from thiele.geometry.intervals import inwards, mesh_line, to_centre
 from thiele.geometry.mesh import Mesh, product
 from thiele.geometry.shape import Shape
 from thiele.geometry.shapes.extrudate import LINE_FIRST_LEVEL, Extrudate, half_line
@@ -69,7 +69,7 @@ class Sphere(Shape):
     def _mesh(self, grading: Grading, level: int, order: int) -> Mesh:
         radius = self.diameter / 2
         grading.require_room(radius, "the radius")
-        return mesh_line(inwards(radius, 0.0, grading), [radius], level, order, radial_power=2)
+        return mesh_line(to_centre(radius, grading), [radius], level, order, radial_power=2)
 
     def _symmetry(self) -> Symmetry:
         return Symmetry()
@@ -103,7 +103,7 @@ class Cylinder(_Revolved):
     def _section(self, grading: Grading, level: int, order: int) -> Mesh:
         radius = self.diameter / 2
         grading.require_room(radius, "the radius")
-        return mesh_line(inwards(radius, 0.0, grading, self._rim_scale()), [radius], level, order, radial_power=1)
+        return mesh_line(to_centre(radius, grading, self._rim_scale()), [radius], level, order, radial_power=1)
 
 
 class Ring(_Revolved):

@@ -3,17 +3,66 @@
 import math
 from collections.abc import Callable, Iterator
 from contextlib import suppress
+from dataclasses import replace
 from functools import partial
+from itertools import pairwise
+from typing import NamedTuple
 
 from thiele import progress
+from thiele.budget import OutOfTimeError
 from thiele.errors import ConvergenceError
+from thiele.geometry.grading import multiplier
 from thiele.models.effectiveness.equations import Balances
+from thiele.models.effectiveness.meshes import Meshes
+from thiele.models.effectiveness.problem import Problem
 from thiele.models.effectiveness.scales import Scales
+from thiele.models.effectiveness.skin import examine_skin, has_one_surface_point, why_unbounded
 from thiele.models.effectiveness.states import Found, consumption, ideal_consumption, polish
 from thiele.numerics.continuation import Point, follow, locate, relocate, start_branch
 
 _IDLE = 1e-3  # the largest drop, as a share of the scales, at which the branch is entered
-_HIGHEST = math.log(1e12)
+_HIGHEST = math.log(1e12)  # activity, at which any search ends
+_BEYOND_UNBOUNDED = 100.0  # the activity that a search passes, where the skin of one reaction is no guide to its end
+# A front that crosses fewer cells ignites them one by one, and each adds two false turning points.
+_CELLS_ACROSS_FRONT = 5
+_FINEST_START = 13  # level: 192 cells each time that the depth grows e-fold
+_HOT_SPOT = 0.3  # a central hot spot's radius, over the body's radius divided by the root of the rate's rise
+_SAME_TURN = 1e-7  # in ln(activity): two turning points this close are one, found twice
+
+
+class End(NamedTuple):
+    """The search ends once the branch rises past both of these."""
+
+    consumption: float  # of the key species, mol/(m² s) of exposed surface
+    activity: float
+
+
+def prepare_search(problem: Problem, scales: Scales, meshes: Meshes) -> End:
+    """Find where the search may end, and grade the meshes for the thinnest layers on the way there."""
+    if scales.has_one_state:
+        return End(0.0, 1.0)
+    grid = meshes.at(meshes.first_level)
+    is_guide = len(problem.yields) == 1 and problem.constant_transport and (problem.amounts > 0).sum() == 1
+    activity = 1.0 if is_guide else _BEYOND_UNBOUNDED
+    skin = examine_skin(problem, grid, activity)
+    meshes.penetration = meshes.penetration * min(1.0, skin.depth / meshes.penetration[problem.first_active])
+    if has_one_surface_point(grid) and grid.mesh.radial_power:
+        meshes.centre = _HOT_SPOT * grid.mesh.points.max() / math.sqrt(min(skin.acceleration, math.exp(_HIGHEST)))
+    if grid.mesh.dimension == 1:
+        cells = _CELLS_ACROSS_FRONT / skin.peak_width / (grid.order / 2)
+        while multiplier(meshes.first_level) < cells and meshes.first_level < _FINEST_START:
+            meshes.first_level += 1
+    return End(skin.last_consumption, activity)
+
+
+def why_incomplete(scales: Scales, found: Found) -> str:
+    """Why the branch may hold more states than were found; nothing, if it can't."""
+    if found.unfinished or scales.has_one_state:
+        return found.unfinished
+    if reason := why_unbounded(found.balances.problem, found.balances.grid):
+        highest = max(activity for activity, _ in found.branch)
+        return f"{reason}, no bound on the states is known. The branch was followed to {highest:.3g} times the rates"
+    return ""
 
 
 def _turning(point: Point) -> float:
@@ -45,42 +94,50 @@ def _stretches(balances: Balances, below: float) -> Iterator[tuple[Point, Point,
             yield before, after, False
 
 
-def _past_every_turn(scales: Scales, balances: Balances, before: Point, after: Point) -> bool:
-    """Once diffusion rules, the rate grows as the root of the activity; once a film does, not at all."""
-    rise = after.parameter - before.parameter
-    if before.parameter < 0 or rise <= 0:
+def _is_beyond_last_turning_point(end: End, balances: Balances, point: Point) -> bool:
+    if point.parameter < math.log(end.activity) or point.parameter_slope <= 0:
         return False
-    problem = balances.problem
-    film_can_ignite = math.isfinite(problem.film.min()) and not scales.has_one_state
-    growth = math.log(abs(consumption(balances, after) / consumption(balances, before))) / rise
-    return scales.has_one_state or growth < (0.1 if film_can_ignite else 0.6) or after.parameter > _HIGHEST
+    return consumption(balances, point) >= end.consumption * balances.grid.surface.weights.sum()
 
 
 def _relocated(balances: Balances, coarser: Found, points: list[Point], event: Callable[[Point], float]) -> list[Point]:
     return [relocate(balances.at, coarser.carried(point, balances), event) for point in points]
 
 
-def all_states(scales: Scales, balances: Balances, coarser: Found | None) -> Found:
+def all_states(end: End, balances: Balances, coarser: Found | None) -> Found:
     """The branch is traced on each mesh until two agree; finer ones only move its points."""
     if coarser and coarser.settled:
         with suppress(ConvergenceError):
             states = _relocated(balances, coarser, coarser.states, _nominal)
             turns = _relocated(balances, coarser, coarser.turning_points, _turning)
-            found = Found(balances, states, turns, coarser.branch)
-            if _alike(found, coarser):
+            found = replace(coarser, balances=balances, states=states, turning_points=turns)
+            if _alike(found, coarser) and all(abs(a.parameter - b.parameter) > _SAME_TURN for a, b in pairwise(turns)):
                 return found
+    found = _traced(end, balances)
+    return replace(found, settled=coarser is not None and _alike(found, coarser))
+
+
+def _traced(end: End, balances: Balances) -> Found:
     states, turns, branch = [], [], []
-    for before, after, turned in _stretches(balances, 0.0):
-        if (before.parameter < 0) != (after.parameter < 0):
-            states.append(locate(balances.at, before, after, _nominal))
-        turns += [after] if turned else []
-        activity = math.exp(after.parameter)
-        branch.append((activity, consumption(balances, after) / (activity * ideal_consumption(balances))))
-        if _past_every_turn(scales, balances, before, after):
-            break
+    activity, unfinished = 0.0, ""
+    try:
+        for before, after, turned in _stretches(balances, 0.0):
+            if (before.parameter < 0) != (after.parameter < 0):
+                states.append(locate(balances.at, before, after, _nominal))
+            turns += [after] if turned else []
+            activity = math.exp(after.parameter)
+            branch.append((activity, consumption(balances, after) / (activity * ideal_consumption(balances))))
+            if not turned and _is_beyond_last_turning_point(end, balances, after):
+                break
+            if after.parameter > _HIGHEST:
+                unfinished = f"the branch could still turn at {activity:.3g} times the rates, where it was left"
+                break
+    except ConvergenceError as stall:
+        unfinished = f"{stall}, at {activity:.3g} times the rates" if branch else str(stall)
+        if isinstance(stall, OutOfTimeError) or not states:
+            raise type(stall)(unfinished) from None
     states.sort(key=partial(consumption, balances))
-    found = Found(balances, states, turns, branch)
-    return Found(balances, states, turns, branch, settled=coarser is not None and _alike(found, coarser))
+    return Found(balances, states, turns, branch, unfinished=unfinished)
 
 
 def _alike(finer: Found, coarser: Found) -> bool:

@@ -1,46 +1,69 @@
-"""The Weisz-Prater and Mears criteria, as numbers and in plain words."""
+"""What limits the rate, in plain words, with the Weisz-Prater and Mears numbers beside them.
+
+The verdicts come from the solution. The numbers' customary limits hold for an irreversible reaction of about first
+order, and mislead near equilibrium and at low orders.
+"""
 
 import math
 
 from thiele.models.effectiveness.problem import Problem
 from thiele.numerics.extrapolation import Estimate
 
-_PORES_NEGLIGIBLE, _PORES_RULE = 0.3, 6.0
-_FILM_NEGLIGIBLE = 0.15
+Estimates = dict[tuple[str, int], Estimate]
+
+_NEGLIGIBLE = 0.05  # a change in the rate: Weisz's and Mears's own limit
+_PORES_RULE = 2 / 3  # the η of a first-order sphere at a Weisz-Prater number of 6
+_NOTABLE_KELVIN = 1.0  # changes a usual rate by a few percent
 
 
-def criteria(
-    problem: Problem, rate: Estimate, heat: Estimate | None, surface: Estimate, length: float, active_length: float
-) -> tuple[dict[str, Estimate], list[str]]:
-    """`rate` and `heat` are per volume of the body, and the lengths are volume over surface.
+def criteria(problem: Problem, estimates: Estimates) -> tuple[dict[str, Estimate], list[str]]:
+    """The numbers by their keys in the summary, and a sentence for each.
 
-    Three such lengths make the radius that the criteria were written for.
+    Three times volume over surface makes the radius that the criteria were written for.
     """
-    key, name = problem.key, problem.names[problem.key]
-    flux, share = rate.value * length, rate.error / abs(rate.value)
+    key, length = problem.key, estimates["whole_length", 0].value
+    rate, surface = estimates["production", key].times(-1), estimates["surface", key]
     # With a film that starves the surface, the criterion is as large as can be told.
-    outside = max(surface.value, problem.floor)
-    pores = 9 * flux * active_length / (problem.conductances[problem.first_active, key] * outside)
-    numbers = {"weisz_prater": Estimate(pores, abs(pores) * (share + surface.error / outside))}
-    if pores < _PORES_NEGLIGIBLE:
-        verdict = f"is under {_PORES_NEGLIGIBLE:g}, so pore diffusion hardly limits the rate"
-    elif pores < _PORES_RULE:
-        verdict = f"is over {_PORES_NEGLIGIBLE:g}, so pore diffusion starts to matter"
-    else:
-        verdict = f"is over {_PORES_RULE:g}, so pore diffusion rules, and the inside gets little {name}"
-    words = [f"The Weisz-Prater number, {pores:.3g}, {verdict}."]
+    outside, diffusivity = max(surface.value, problem.floor), problem.conductances[problem.first_active, key]
+    pores = 9 * rate.value * length * estimates["length", 0].value / (diffusivity * outside)
+    spread = rate.error / abs(rate.value) + surface.error / outside
+    numbers = {"weisz_prater": Estimate(pores, abs(pores) * spread)}
+    words = [f"{_pore_verdict(problem, estimates)} The Weisz-Prater number is {pores:.3g}."]
+
     # The apparent order and activation energy, as d ln(rate) / d ln(field).
     sensitivity = abs(problem.feed_slopes[key] * problem.bulk / problem.feed_production[key])
-    films = [("mass", key, rate, "starves the surface")]
-    films += [("heat", -1, heat, "changes the body's temperature")] if heat else []
-    for kind, field, source, effect in films:
+    films = [("mass", key, "starves the surface")]
+    films += [("heat", len(problem.names), "changes the body's temperature")] if problem.heated else []
+    for number, (kind, field, effect) in enumerate(films):
         if math.isfinite(problem.film[field]):
             factor = 3 * length * sensitivity[field] / (problem.film[field] * problem.bulk[field])
+            source, ratio = estimates["production", field], estimates["film_effects", number].value
             numbers[f"mears_{kind}"] = mears = Estimate(factor * abs(source.value), factor * source.error)
-            matters = mears.value >= _FILM_NEGLIGIBLE
-            verdict = f"the film {effect} enough to alter the rate" if matters else "the film hardly alters the rate"
-            side = "over" if matters else "under"
-            words.append(
-                f"The Mears number for {kind}, {mears.value:.3g}, is {side} {_FILM_NEGLIGIBLE:g}, so {verdict}."
-            )
+            verdict = f"The film for {kind} hardly alters the rate at the surface."
+            if not abs(ratio - 1) < _NEGLIGIBLE:
+                verdict = f"The film {effect} enough to alter the rate there, by a factor of {ratio:.2g}."
+            words.append(f"{verdict} The Mears number for {kind} is {mears.value:.3g}.")
     return numbers, words
+
+
+def _pore_verdict(problem: Problem, estimates: Estimates) -> str:
+    internal, unevenness = estimates["internal", 0].value, estimates["unevenness", 0].value
+    if not 0 < internal < math.inf:
+        return f"The surface consumes no {problem.names[problem.key]}, so the rate inside can't be set beside it."
+    if unevenness < _NEGLIGIBLE:
+        return f"The rate inside is within {_NEGLIGIBLE:.0%} of the surface's, so pore diffusion hardly limits it."
+    if internal < _PORES_RULE:
+        verdict = "so pore diffusion rules"
+    elif internal < 1 - _NEGLIGIBLE:
+        verdict = "so pore diffusion starts to matter"
+    elif internal > 1 + _NEGLIGIBLE:
+        verdict = "so the gradients inside speed the reaction up"
+    else:
+        verdict = "but it is far from even, so the gradients inside matter"
+    if problem.heated:
+        at_surface = estimates["surface", len(problem.names)].value
+        difference = max((estimates["temperatures", end].value - at_surface for end in (0, 1)), key=abs)
+        if abs(difference) >= _NOTABLE_KELVIN:
+            side = "hotter" if difference > 0 else "colder"
+            verdict += f"; conduction counts too, and leaves parts {abs(difference):.0f} K {side}"
+    return f"The mean rate is {internal:.3g} times the surface's, {verdict}."

@@ -7,6 +7,7 @@ import numpy as np
 
 from thiele import limits, progress
 from thiele.arrays import Floats
+from thiele.budget import Budget
 from thiele.chemistry.catalyst import Catalyst
 from thiele.chemistry.conditions import Conditions
 from thiele.chemistry.kinetics import Kinetics
@@ -17,6 +18,7 @@ from thiele.models.effectiveness.equations import Balances
 from thiele.models.effectiveness.meshes import Meshes, Numerics
 from thiele.models.effectiveness.model import checked, solve
 from thiele.models.effectiveness.problem import Problem
+from thiele.models.effectiveness.refinement import usual_seconds
 from thiele.models.effectiveness.scales import Scales
 from thiele.models.effectiveness.states import ideal_consumption
 from thiele.numerics.copies import side_by_side
@@ -25,7 +27,7 @@ from thiele.numerics.newton import newton
 from thiele.numerics.transfer import transfer
 from thiele.output.display import Chart, Display
 from thiele.output.result import Result
-from thiele.output.summary import summarize, unmet
+from thiele.output.summary import cut_short, summarize, unmet
 
 _LEVELS = 5
 _MOST_AT_ONCE = 300_000  # unknowns times fields squared
@@ -48,21 +50,29 @@ def effectiveness_curve(
     if settings.steady_states == "all" or conditions.observed_rate is not None:
         raise InputError("a curve has one state at each activity. For these settings, call effectiveness.")
     problem = Problem(kinetics, catalyst, conditions)
+    budget, stalls = Budget(settings.max_seconds), []
     with progress.showing_progress():
-        etas, length = _all_at_once(shape, problem, settings, factors)
+        etas, length = _all_at_once(shape, problem, settings, factors, budget)
         for number in sorted(set(range(len(factors))) - set(etas)):
             progress.report(f"point {number + 1} of {len(factors)}")
             one = Problem(kinetics, catalyst, conditions, factors[number])
-            estimates = solve(shape, one, Scales(one), settings)[0].estimates[0]
+            where = f"at an activity of {factors[number]:.3g}"
+            try:
+                answer = solve(shape, one, Scales(one), settings, budget)[0]
+            except ConvergenceError as stall:
+                raise type(stall)(f"{where}, {stall}") from None
+            stalls += [f"{where}, {answer.stall}"] if answer.stall else []
+            estimates = answer.estimates[0]
             etas[number], length = estimates["effectiveness", 0], estimates["length", 0].value
     values, errors = np.array([etas[number] for number in range(len(factors))]).T
     moduli = Scales(problem).modulus(length) * np.sqrt(factors)
     table = {"activity": factors, "thiele_modulus": moduli, "effectiveness": values, "effectiveness_error": errors}
     caveats = problem.network.caveats(problem.temperature, problem.temperature, problem.pressure)
     worst = np.abs(errors / values).max()
-    caveats += unmet(worst, settings.tolerance)
+    caveats += cut_short(stalls[0], worst, settings.tolerance) if stalls else unmet(worst, settings.tolerance)
+    met = worst <= settings.tolerance and not stalls
     found = {"activities": factors} | {key: column for key, column in table.items() if key != "activity"}
-    summary = summarize("effectiveness-curve", inputs, found | {"tolerance_met": worst <= settings.tolerance}, caveats)
+    summary = summarize("effectiveness-curve", inputs, found | {"tolerance_met": met}, caveats)
     axes = {
         "x": "thiele_modulus",
         "x_label": "Thiele modulus",
@@ -76,7 +86,7 @@ def effectiveness_curve(
 
 
 def _all_at_once(
-    shape: Shape, problem: Problem, numerics: Numerics, factors: Floats
+    shape: Shape, problem: Problem, numerics: Numerics, factors: Floats, budget: Budget
 ) -> tuple[dict[int, Estimate], float]:
     """The points that meet the tolerance when copies of a line are solved as one system, and volume/surface.
 
@@ -100,7 +110,8 @@ def _all_at_once(
             columns = transfer(np.hstack(np.split(coarser[1], len(factors))), coarser[0], grid)
             state = balances.fitted(np.vstack(np.hsplit(columns, len(factors))))
         try:
-            coarser = grid, newton(balances, state)
+            with budget.for_mesh(usual_seconds(problem, numerics, balances.grid)):
+                coarser = grid, newton(balances, state)
         except ConvergenceError:
             break
         consumed = -(balances.local_rates(coarser[1]).values @ problem.yields[:, problem.key]).reshape(len(factors), -1)

@@ -9,6 +9,7 @@ from thiele.arrays import Floats
 from thiele.chemistry.network import Rates
 from thiele.models.effectiveness.problem import Problem
 from thiele.numerics.discretization import Discretization
+from thiele.numerics.invariants import factor_by_invariants, split_fields
 from thiele.numerics.linear import Solve
 from thiele.numerics.newton import Evaluation
 
@@ -83,6 +84,15 @@ class Balances:
         )
         return (inner * self._held - self._through_film(state)).sum(axis=0)
 
+    def _flux_scale(self, mobility: Floats | None) -> Floats:
+        """The change in each field that would drive, by Fick's law, as much flux as all the fields' scales can.
+
+        Viscous flow at a high pressure is a small difference of terms far larger than diffusion, and is rounded so.
+        """
+        if mobility is None:
+            return self.problem.scale
+        return np.maximum((np.abs(mobility) @ self.problem.scale / self._conductances).max(axis=0), self.problem.scale)
+
     def evaluate(self, state: Floats) -> Evaluation:
         problem, volume = self.problem, self.grid.volume
         with np.errstate(all="ignore"):
@@ -94,7 +104,7 @@ class Balances:
             # Near equilibrium a rate is a small difference of large terms, and so is rounded more than it seems.
             gross = (np.abs(rates.slopes) @ np.abs(volume.values @ state * problem.scale)[:, :, None])[:, :, 0]
             allowed = volume.weights @ (_CLOSURE * np.abs(rates.values) + _ROUNDING * gross) @ np.abs(problem.yields)
-            allowed += _ROUNDING * problem.scale * (self._diagonal * (1 + np.abs(state))).sum(axis=0)
+            allowed += _ROUNDING * self._flux_scale(mobility) * (self._diagonal * (1 + np.abs(state))).sum(axis=0)
             allowed += _ROUNDING * problem.scale * self._film * self.grid.surface.weights.sum()
             imbalance = float((np.abs(residual).sum(axis=0) / allowed).max())
         factor = partial(self._factor, state, rates, mobility)
@@ -130,7 +140,10 @@ class Balances:
     def _factor(self, state: Floats, rates: Rates, mobility: Floats | None, rate: float) -> Solve:
         with np.errstate(all="ignore"):
             blocks = self.jacobian(state, rates, mobility, rate)
-
+        if self.grid.mesh.dimension == 3 and not rate and self.problem.diffuses_alike:
+            changing, invariant = split_fields(self.problem.yields * self._row_scale)
+            if invariant.size:
+                return factor_by_invariants(self.grid.pattern, blocks, self._guide, changing, invariant)
         return self.grid.pattern.factor(blocks, self._guide)
 
     def _guide(self) -> Floats:

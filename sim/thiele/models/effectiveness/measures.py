@@ -4,10 +4,13 @@ import math
 
 import numpy as np
 
+from thiele.arrays import Floats
 from thiele.models.effectiveness.equations import Balances
 from thiele.numerics.continuation import Point
 
 Measures = dict[tuple[str, int], float]  # by name, and reaction or field
+EXTREMES = ("temperatures", "pressure_change")  # measures that are a field's value at one point
+GEOMETRIC = ("length", "whole_length")  # those that the mesh alone decides
 
 
 def measure(balances: Balances, point: Point) -> Measures:
@@ -31,6 +34,7 @@ def measure(balances: Balances, point: Point) -> Measures:
         "length": [grid.volume.weights @ (amounts > 0) / area],
         "whole_length": [volume / area],
     }
+    arrays |= _rate_ratios(balances, point.state)
     if problem.heated:
         arrays["temperatures"] = [fields[:, -1].min(), fields[:, -1].max()]
     if not problem.constant_transport:
@@ -38,6 +42,33 @@ def measure(balances: Balances, point: Point) -> Measures:
         excess = pressures / (problem.feed.sum() * (problem.temperature if problem.heated else 1.0)) - 1
         arrays["pressure_change"] = [problem.pressure * excess[np.abs(excess).argmax()]]
     return {(name, index): float(value) for name, values in arrays.items() for index, value in enumerate(values)}
+
+
+def _rate_ratios(balances: Balances, state: Floats) -> dict[str, list[float]]:
+    """What each resistance does to the key species' consumption.
+
+    `internal` is the mean over the body beside the mean at its surface, and `unevenness` the mean departure from
+    the latter. `film_effects` are the surface's rates beside the feed's, with its composition and then with its
+    temperature in place of the feed's.
+    """
+    problem, grid = balances.problem, balances.grid
+    consumed = -problem.yields[:, problem.key]
+    surface = grid.surface.values @ state * problem.scale
+
+    def surface_mean(fields: Floats) -> float:
+        return np.average(problem.rates(fields).values @ consumed, weights=grid.surface.weights)
+
+    is_species = np.arange(len(problem.bulk)) < len(problem.species)
+    active = grid.volume.weights * problem.amounts[grid.volume.regions]
+    inside = problem.rates(grid.volume.values @ state * problem.scale).values @ consumed
+    with np.errstate(all="ignore"):
+        ratios = inside / surface_mean(surface)
+        films = [surface_mean(np.where(own, surface, problem.bulk)) for own in (is_species, ~is_species)]
+        return {
+            "internal": [np.average(ratios, weights=active)],
+            "unevenness": [np.average(np.abs(ratios - 1), weights=active)],
+            "film_effects": [rate / (problem.feed_rates @ consumed) for rate in films],
+        }
 
 
 def closure(balances: Balances, point: Point) -> dict[str, float]:

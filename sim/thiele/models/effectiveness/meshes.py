@@ -14,7 +14,7 @@ from thiele.geometry.grading import Grading
 from thiele.geometry.mesh import Mesh
 from thiele.geometry.shape import Shape
 from thiele.geometry.shapes import GeometryFile
-from thiele.inputs.fields import AnyCase, Tolerance
+from thiele.inputs.fields import AnyCase, Duration, Tolerance
 from thiele.inputs.spec import Spec
 from thiele.numerics.discretization import Discretization
 from thiele.numerics.finite_elements import finite_elements
@@ -38,6 +38,9 @@ class Numerics(Spec):
         "one", description="the state that start-up leads to, or all those on the branch"
     )
     max_unknowns: int | None = Field(None, ge=100, description="where refinement stops; about 2 GB if left out")
+    max_seconds: Duration | None = Field(
+        None, description="the most processor time for the run; if left out, a minute a mesh, and more for large ones"
+    )
 
 
 class Meshes:
@@ -54,12 +57,13 @@ class Meshes:
         ):
             self.first_level = 1
         self.penetration = penetration
+        self.centre = math.inf  # m: the size of a central hot spot, where one must be resolved
         self._slivers: bool | None = None
 
     def at(self, level: int, method: str | None = None) -> Discretization:
         # Rounding lets the cases of a curve or a fit share their meshes.
         depths = tuple(np.exp2(np.floor(np.log2(np.minimum(self.penetration, 1e3)))).tolist())
-        grading = Grading(depths, self._catalyst._depths(), self._numerics.tolerance, self._regions)
+        grading = Grading(depths, self._catalyst._depths(), self._numerics.tolerance, self._regions, self.centre)
         method = method or self._numerics.method
         if isinstance(self.shape, GeometryFile):  # never kept, because a file can change
             mesh = self.shape._mesh(grading, level, _order(method))

@@ -5,6 +5,7 @@ from functools import cache, partial
 from typing import Any
 
 from thiele import progress
+from thiele.budget import Budget
 from thiele.chemistry.catalyst import Catalyst
 from thiele.chemistry.conditions import Conditions, conditions_for
 from thiele.chemistry.kinetics import Kinetics, PowerLaw, require_kinetics
@@ -13,14 +14,15 @@ from thiele.geometry.shape import Shape
 from thiele.geometry.shapes import require_shape
 from thiele.inputs.arguments import require
 from thiele.models.effectiveness import fields
-from thiele.models.effectiveness.branches import all_states, state_with_rate
+from thiele.models.effectiveness.branches import all_states, prepare_search, state_with_rate
 from thiele.models.effectiveness.meshes import Meshes, Numerics
 from thiele.models.effectiveness.observed import observed_rate
 from thiele.models.effectiveness.problem import Problem
-from thiele.models.effectiveness.refinement import Answer, Solver, for_pictures, refine
+from thiele.models.effectiveness.refinement import Answer, Solver, for_pictures, iteration_error, refine
 from thiele.models.effectiveness.results import UNITS, caveats, results
 from thiele.models.effectiveness.scales import Scales
 from thiele.models.effectiveness.states import Found, one_state
+from thiele.numerics.newton import STEP_TOLERANCE
 from thiele.output.display import Display, plus_minus
 from thiele.output.result import Result
 from thiele.output.summary import summarize
@@ -32,14 +34,14 @@ def effectiveness(
     """How well a body uses its catalyst: its mean rate over the rate in the gas around it.
 
     The keywords are those of a case file's [numerics]: `tolerance` (relative, 1e-3), `method` ("fv" or "fe"),
-    `steady_states` ("one" or "all") and `max_unknowns`.
+    `steady_states` ("one" or "all"), `max_unknowns` and `max_seconds`.
     """
     inputs = checked(geometry, kinetics, catalyst, conditions, numerics)
     geometry, kinetics, catalyst, conditions, settings = inputs.values()
     problem = Problem(kinetics, catalyst, conditions)
     scales = Scales(problem)
     with progress.showing_progress():
-        answer, shown = solve(geometry, problem, scales, settings)
+        answer, shown = solve(geometry, problem, scales, settings, Budget(settings.max_seconds))
         found = results(problem, scales, answer, settings)
 
     headline = f"effectiveness {plus_minus(*found['effectiveness'])}, "
@@ -52,7 +54,7 @@ def effectiveness(
     finest = answer.levels[-1]
     if len(finest.states) > 1:
         headline += f", the lowest of {len(finest.states)} steady states"
-    summary = summarize("effectiveness", inputs, found, caveats(problem, answer, settings))
+    summary = summarize("effectiveness", inputs, found, caveats(problem, scales, answer, settings))
     views, charts = fields.views(problem, len(finest.states)), fields.charts(problem, bool(finest.branch))
     display = Display(headline=headline, units=UNITS, views=views, charts=charts)
     return Result(summary, display, fields.datasets(geometry, shown, len(finest.states)), partial(fields.tables, shown))
@@ -69,20 +71,25 @@ def checked(geometry: Any, kinetics: Any, catalyst: Any, conditions: Any, numeri
     }
 
 
-def solve(geometry: Shape, problem: Problem, scales: Scales, numerics: Numerics) -> tuple[Answer, Callable[[], Found]]:
+def solve(
+    geometry: Shape, problem: Problem, scales: Scales, numerics: Numerics, budget: Budget
+) -> tuple[Answer, Callable[[], Found]]:
     """The answer, and a way to the solution that pictures are made from."""
     if numerics.method == "fe" and scales.descent.abrupt:
         # Quadratic cells can't follow a dead core's edge as sharply. A floor this high moves η by about as little.
         problem.floor = max(problem.floor, 1e-4 * numerics.tolerance * problem.bulk[problem.key])
+    problem.extra_iteration = iteration_error(numerics.tolerance) < STEP_TOLERANCE
     meshes = Meshes(geometry, problem.catalyst, numerics, scales.penetration)
     solver = _solver(problem, scales, meshes, numerics)
-    answer = refine(problem, meshes, numerics, solver, has_front=scales.descent.abrupt)
-    return answer, cache(partial(for_pictures, answer, meshes, solver))
+    answer = refine(problem, meshes, numerics, solver, scales.descent, budget)
+    return answer, cache(partial(for_pictures, answer, meshes, numerics, solver))
 
 
 def _solver(problem: Problem, scales: Scales, meshes: Meshes, numerics: Numerics) -> Solver:
     if problem.conditions.observed_rate is None:
-        return partial(all_states if numerics.steady_states == "all" else one_state, scales)
+        if numerics.steady_states == "all":
+            return partial(all_states, prepare_search(problem, scales, meshes))
+        return partial(one_state, scales)
     if numerics.steady_states == "all":
         raise InputError("an observed rate singles out one state. Leave this out.", "numerics.steady_states")
     rate = observed_rate(problem, meshes.at(meshes.first_level))

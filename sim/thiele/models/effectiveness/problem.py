@@ -50,6 +50,7 @@ class Problem:
         self.feed_production = self._feed_rates.values[0] @ self.yields
         self.key = feed.key_species(self.species, diffusivities[self.first_active])
         self.floor = _FLOOR * self.bulk[self.key]
+        self.extra_iteration = False  # whether Newton's method takes one more step than its own test asks for
         self._floor_shares = feed.floor_shares(self.bulk[self.key])
         self.scale = self._join(np.maximum(self.feed[self.species], self.bulk[self.key]), self.temperature)
 
@@ -82,6 +83,12 @@ class Problem:
             unit_lewis = capacities[:, -1] * self.conductances[:, -1] / self.conductances[:, self.key]
             capacities[:, -1] = [each.heat_capacity or plain for each, plain in zip(materials, unit_lewis, strict=True)]
         return capacities
+
+    @cached_property
+    def diffuses_alike(self) -> bool:
+        """Whether each layer, and the film, resists all fields in the same proportions, as Prater's relation needs."""
+        ratios = self.conductances[self.first_active] / np.vstack([self.conductances, self.film])
+        return self.constant_transport and np.allclose(ratios, ratios[:, :1], rtol=1e-12, atol=0)
 
     @cached_property
     def _columns(self) -> list[int]:

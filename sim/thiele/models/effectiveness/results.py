@@ -3,16 +3,20 @@
 import math
 from typing import Any
 
-from thiele.models.effectiveness.criteria import criteria
+from thiele.budget import Budget
+from thiele.errors import ConvergenceError
+from thiele.models.effectiveness.branches import why_incomplete
+from thiele.models.effectiveness.criteria import Estimates, criteria
 from thiele.models.effectiveness.measures import closure
 from thiele.models.effectiveness.meshes import Numerics
 from thiele.models.effectiveness.problem import Problem
-from thiele.models.effectiveness.refinement import Answer
+from thiele.models.effectiveness.refinement import Answer, usual_seconds
 from thiele.models.effectiveness.scales import Scales
-from thiele.models.effectiveness.states import stable
+from thiele.models.effectiveness.states import Found, stable
+from thiele.numerics.continuation import Point
 from thiele.numerics.extrapolation import Estimate
 from thiele.output.display import plus_minus
-from thiele.output.summary import unmet
+from thiele.output.summary import cut_short, unmet
 
 UNITS = {
     "rate": "mol/(m³ s)",
@@ -32,7 +36,7 @@ _BRANCHES = {
     "slower one where there are several. Set steady_states = 'all' to look for others.",
     "observed": "This is the first state on the branch from zero activity that has the observed rate.",
 }
-Estimates = dict[tuple[str, int], Estimate]
+_STABILITY = {True: "stable", False: "unstable", None: "of unknown stability"}
 
 
 def _state(problem: Problem, estimates: Estimates) -> dict[str, Any]:
@@ -56,21 +60,34 @@ def _state(problem: Problem, estimates: Estimates) -> dict[str, Any]:
     return state
 
 
-def _every_state(problem: Problem, scales: Scales, answer: Answer) -> tuple[dict[str, Any], str]:
+def _is_stable(found: Found, point: Point, numerics: Numerics) -> bool | None:
+    """None if the test fails. It has an allowance of its own, since refinement may have used up the run's."""
+    balances = found.balances
+    try:
+        with Budget(numerics.max_seconds).for_mesh(usual_seconds(balances.problem, numerics, balances.grid)):
+            return stable(balances, point.state)
+    except ConvergenceError:
+        return None
+
+
+def _every_state(problem: Problem, scales: Scales, answer: Answer, numerics: Numerics) -> tuple[dict[str, Any], str]:
     found = answer.levels[-1]
     count = len(found.states)
     states: list[dict[str, Any]] = [
-        _state(problem, estimates) | {"stable": scales.has_one_state or stable(found.balances, point.state)}
+        _state(problem, estimates) | {"stable": scales.has_one_state or _is_stable(found, point, numerics)}
         for estimates, point in zip(answer.estimates, found.states, strict=False)
     ]
     turns = [{name: each[name, 0] for name in ("activity", "effectiveness")} for each in answer.estimates[count:]]
-    listing = "; ".join(f"{plus_minus(*s['effectiveness'])} ({'' if s['stable'] else 'un'}stable)" for s in states)
-    words = f"There are {count} steady states, with effectiveness {listing}. The other results are of the first."
+    complete = not why_incomplete(scales, found)
+    listing = "; ".join(f"{plus_minus(*s['effectiveness'])} ({_STABILITY[s['stable']]})" for s in states)
+    at_least = "" if complete else "at least "
+    words = f"There are {at_least}{count} steady states, with effectiveness {listing}."
+    words += " The other results are of the first."
     if count == 1:
         words = (
-            f"The branch has one steady state at this activity, which is {'' if states[0]['stable'] else 'un'}stable."
+            f"The branch has {at_least}one steady state at this activity, which is {_STABILITY[states[0]['stable']]}."
         )
-    return {"steady_states": states, "turning_points": turns}, words
+    return {"steady_states": states, "turning_points": turns, "search_complete": complete}, words
 
 
 def results(problem: Problem, scales: Scales, answer: Answer, numerics: Numerics) -> dict[str, Any]:
@@ -78,9 +95,7 @@ def results(problem: Problem, scales: Scales, answer: Answer, numerics: Numerics
     state, length, activity = _state(problem, first), first["length", 0], first["activity", 0]
     modulus = scales.modulus(length.value) * math.sqrt(activity.value)
     spread = length.error / length.value + activity.error / activity.value / 2
-    heat = first["production", len(problem.names)] if problem.heated else None
-    surface = first["surface", problem.key]
-    numbers, findings = criteria(problem, state["rate"], heat, surface, first["whole_length", 0].value, length.value)
+    numbers, findings = criteria(problem, first)
     summary = {"effectiveness": state["effectiveness"], "thiele_modulus": Estimate(modulus, modulus * spread)}
     summary |= {"characteristic_length": length, "key_species": problem.names[problem.key]} | state | numbers
     diffusivities = problem.conductances[problem.first_active]
@@ -92,11 +107,11 @@ def results(problem: Problem, scales: Scales, answer: Answer, numerics: Numerics
     if branch == "observed":
         summary["rate_factor"] = activity
     elif numerics.steady_states == "all":
-        (states, words), branch = _every_state(problem, scales, answer), "lowest"
+        (states, words), branch = _every_state(problem, scales, answer, numerics), "lowest"
         summary |= states
     return summary | {
         "branch": branch,
-        "tolerance_met": answer.error <= numerics.tolerance,
+        "tolerance_met": answer.error <= numerics.tolerance and not answer.stall,
         "findings": [*problem.network.loaded, *findings, words],
         "balances": closure(found.balances, found.states[0]),
         "convergence": [
@@ -106,12 +121,16 @@ def results(problem: Problem, scales: Scales, answer: Answer, numerics: Numerics
     }
 
 
-def caveats(problem: Problem, answer: Answer, numerics: Numerics) -> list[str]:
+def caveats(problem: Problem, scales: Scales, answer: Answer, numerics: Numerics) -> list[str]:
     temperatures = [problem.temperature]
     if problem.heated:
         temperatures += [answer.estimates[0]["temperatures", end].value for end in (0, 1)]
     said = problem.network.caveats(min(temperatures), max(temperatures), problem.pressure)
     if not problem.heated and any(problem.network.heats):
         said.append("The heat of reaction was not used: give catalyst.conductivity to solve for the temperature.")
+    if numerics.steady_states == "all" and (reason := why_incomplete(scales, answer.levels[-1])):
+        said.append(f"The search for steady states was not complete: {reason}. There may be others.")
+    if answer.stall:
+        return said + cut_short(answer.stall, answer.error, numerics.tolerance)
     other = ", or try method = 'fe'" if numerics.method == "fv" else ""
     return said + unmet(answer.error, numerics.tolerance, f"Raise numerics.max_unknowns{other}.")

@@ -10,11 +10,19 @@ import numpy as np
 from thiele.arrays import Floats
 from thiele.errors import ConvergenceError
 from thiele.models.effectiveness.equations import Balances
+from thiele.models.effectiveness.problem import Problem
 from thiele.models.effectiveness.scales import Scales
 from thiele.numerics.continuation import Point
 from thiele.numerics.newton import newton, relax
 from thiele.numerics.stability import is_stable
 from thiele.numerics.transfer import transfer
+
+# Of the rate of diffusion across the body. Transport damps every disturbance at about that rate or faster, so slower
+# growth needs no search for growing modes, which in 3-D costs far more than the solve.
+_HARMLESS_GROWTH = 0.01
+# How far multigrid cuts the residual of a Newton step. A nonlinear step gains little more than this however well it
+# is solved, while a much rougher one leads the iteration astray.
+_INEXACT = 1e-3
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,6 +34,7 @@ class Found:
     turning_points: list[Point] = field(default_factory=list)
     branch: list[tuple[float, float]] = field(default_factory=list)  # factor on the rates, and η
     settled: bool = True  # whether a finer mesh may start from these points
+    unfinished: str = ""  # why the branch was left before its end
 
     def carried(self, point: Point, finer: Balances) -> Point:
         both = transfer(np.hstack([point.state, point.state_slope]), self.balances.grid, finer.grid)
@@ -58,6 +67,19 @@ def _local_growth(balances: Balances, state: Floats) -> float:
     return float(np.maximum(np.einsum("pii->pi", local), 0).sum(axis=1).max())
 
 
+def _can_run_away(balances: Balances, state: Floats) -> bool:
+    """Whether the reactions amplify a disturbance anywhere at a pace near that at which transport damps it."""
+    problem, regions = balances.problem, balances.grid.volume.regions
+    local = problem.yields.T @ balances.local_rates(state).slopes
+    # A disturbance may be stored where it arises, or be spread by diffusion, at each field's own pace.
+    spread = problem.conductances * (problem.capacities / problem.conductances)[:, [problem.key]]
+    growth = max(
+        np.linalg.eigvals(np.nan_to_num(local / inertia[regions, :, None])).real.max()
+        for inertia in (problem.capacities, spread)
+    )
+    return bool(growth > _HARMLESS_GROWTH * _diffusion_rate(balances))
+
+
 def _diffusion_rate(balances: Balances) -> float:
     problem, grid = balances.problem, balances.grid
     length = grid.volume.weights.sum() / grid.surface.weights.sum()
@@ -70,8 +92,14 @@ def stable(balances: Balances, state: Floats) -> bool:
     return is_stable(balances, state, _diffusion_rate(balances), 2 * growth)
 
 
+def _is_linear(problem: Problem) -> bool:
+    return problem.network.linear and problem.constant_transport and not problem.heated
+
+
 def polish(balances: Balances, guess: Floats, iterations: int = 30) -> Floats:
-    return newton(balances, guess, iterations, reuse=balances.grid.mesh.dimension > 1)
+    reduction = None if _is_linear(balances.problem) else _INEXACT
+    state = newton(balances, guess, iterations, reuse=balances.grid.mesh.dimension > 1, reduction=reduction)
+    return newton(balances, state, iterations) if balances.problem.extra_iteration else state
 
 
 def _sharpening(balances: Balances, state: Floats, first: float = 0.1) -> Floats:
@@ -91,7 +119,7 @@ def _start_up(balances: Balances, state: Floats, steps: int) -> Floats:
 
 def _if_stable(balances: Balances, state: Floats) -> Floats:
     state = polish(balances, state, 20)
-    if not stable(balances, state):
+    if _can_run_away(balances, state) and not stable(balances, state):
         raise ConvergenceError("the steady state is unstable")
     return state
 
@@ -108,7 +136,7 @@ def one_state(scales: Scales, balances: Balances, coarser: Found | None) -> Foun
     filled, problem = balances.filled(), balances.problem
     spent = balances.fitted(np.tile(scales.descent.end / problem.scale, (len(filled), 1)))
     attempts: list[Callable[[], Floats]] = []
-    if coarser and (problem.heated or not (problem.network.linear and problem.constant_transport)):
+    if coarser and not _is_linear(problem):
         guess = coarser.carried(coarser.states[0], balances).state
         attempts += [partial(polish, balances, guess, 60), partial(_sharpening, balances, guess, 1e-4)]
     if scales.has_one_state:
