@@ -1,17 +1,22 @@
 import os
 import subprocess
 import sys
+import time
 
 import numpy as np
 import pytest
 from matplotlib.image import imread
+from numba.core import event
 
 import thiele as th
 from support.beds import METHANATION, SMALL
 from support.common import ROOT, thiele
+from thiele import budget
+from thiele.models.bed import allowance
 from thiele.models.bed.chemistry import Chemistry
 from thiele.models.bed.inputs import Numerics
 from thiele.models.bed.ladder import Ladder
+from thiele.numerics.cartesian.flow import Flow
 from thiele.output import viewer
 
 AIR, FEED = th.Fluid(density=1.2, viscosity=1.8e-5, diffusivity=2e-5), th.Conditions(velocity=0.01, concentration=2)
@@ -113,3 +118,80 @@ def test_faulty_beds_are_named(tmp_path, rows, message):
     (tmp_path / "list.csv").write_text(f"x_mm,y_mm,z_mm,diameter_mm\n{rows}\n")
     with pytest.raises(th.InputError, match=message):
         th.bed(SMALL.replace(particles=tmp_path / "list.csv"), conditions=FEED, fluid=AIR)
+
+
+def test_even_the_first_grids_keep_to_max_cells():
+    with pytest.warns(th.ThieleWarning, match="Raise numerics.max_cells"):
+        result = th.bed(SMALL, conditions=FEED, fluid=AIR, max_cells=6000)
+    assert len(result.convergence) == 2
+    assert result.convergence[-1]["cells"] <= 6000
+    with pytest.raises(th.InputError, match=r"numerics\.max_cells: this bed needs \d+ cells"):
+        th.bed(SMALL, conditions=FEED, fluid=AIR, max_cells=1000)
+
+
+@pytest.mark.parametrize(("most_cells", "grids"), [(6000, 1), (20_000, 2)])
+def test_coarser_grids_stand_when_a_finer_one_fails(monkeypatch, most_cells, grids):
+    solve, full = Flow.solve, th.bed(SMALL, conditions=FEED, fluid=AIR, tolerance=0.1)
+
+    def failing(flow, *arguments):
+        if np.prod(flow.grid.counts) > most_cells:
+            raise th.ConvergenceError("the flow did not settle")
+        solve(flow, *arguments)
+
+    monkeypatch.setattr(Flow, "solve", failing)
+    with pytest.warns(th.ThieleWarning, match=r"stopped because on a grid of .* the flow did not settle"):
+        result = th.bed(SMALL, conditions=FEED, fluid=AIR, tolerance=0.1, max_cells=60_000)
+    assert (result.tolerance_met, result.convergence) == (False, full.convergence[:grids])
+    if grids == 1:
+        assert (result.pressure_drop, result.pressure_drop_error) == (full.convergence[0]["pressure_drop"], None)
+        assert "no error estimate" in str(result)
+    else:
+        assert abs(result.pressure_drop - full.pressure_drop) < result.pressure_drop_error
+
+
+@pytest.mark.long
+def test_an_unsteady_flow_gives_a_result_that_is_marked():
+    pytest.importorskip("pybullet")
+    spheres = th.RandomPacking(diameter="5 mm", packing="settled")
+    tube = th.PackedBed(container="tube", diameter="25 mm", height="65 mm", particles=spheres)
+    air = th.Conditions(temperature=630, composition="air: 1", velocity=5.5)
+    with pytest.warns(th.ThieleWarning) as warned:
+        result = th.bed(tube, conditions=air, tolerance=0.05, max_cells=400_000)
+    assert not result.tolerance_met
+    assert any("did not settle" in str(each.message) for each in warned)
+    assert result.pressure_drop > 0
+
+
+def test_a_bed_keeps_to_its_time_and_says_where_it_stalled():
+    crowded = SMALL.replace(particles=th.RandomPacking(diameter="0.6 mm"))
+    with pytest.raises(th.ConvergenceError, match=r"time limit .* while the particles were being packed"):
+        th.bed(crowded, conditions=FEED, fluid=AIR, max_seconds=0.05)
+    SMALL.pack()
+    with pytest.raises(th.ConvergenceError, match=r"on a grid of .* cells\), the time limit"):
+        th.bed(SMALL, conditions=FEED, fluid=AIR, max_seconds=1e-6)
+
+
+def test_compiling_does_not_use_up_a_grids_allowance(monkeypatch):
+    monkeypatch.setattr(allowance, "_LEAST", 0.01)
+    attempts = []
+
+    def solve():
+        attempts.append(time.thread_time())
+        if len(attempts) == 1:
+            with event.trigger_event("numba:compile"):
+                while time.thread_time() < attempts[0] + 0.02:
+                    pass
+        budget.check()
+        return "solved"
+
+    assert allowance.Allowance(None, None).for_grid(1, solve) == "solved"
+
+
+def test_what_is_held_constant_is_named_beside_the_number():
+    result = th.bed(SMALL, **METHANATION, cell_size=8e-4)
+    denser = 1 / (1 - 0.4 * result.convergence[-1]["conversion_CO2"]) - 1  # CO2 + 4 H2 -> CH4 + 2 H2O
+    (said,) = (each for each in result.findings if each.startswith("The density is held constant"))
+    assert float(said.split("by ")[1].split("%")[0]) == pytest.approx(100 * denser, rel=0.1)
+    assert "the errors leave out the change in density" in str(result)
+    thin = th.Conditions(velocity=0.5, temperature=300, pressure="10 Pa", composition="N2: 1")
+    assert "leave out the change in absolute pressure" in str(th.bed(SMALL, conditions=thin, tolerance=0.05))

@@ -62,13 +62,13 @@ def test_order_of_the_drag_on_curved_walls():
     assert fitted_order(counts, errors) >= 1.7
 
 
-def lone_sphere(tmp_path, modulus, **numerics):
+def lone_sphere(tmp_path, modulus, diffusivity=1e-3, **numerics):
     """The gas is so well mixed that the sphere's surface is even."""
     (tmp_path / "one.csv").write_text("x_mm,y_mm,z_mm,diameter_mm\n0,0,1.25,2\n")
     bed = th.PackedBed(
         width=1.5e-3, depth=1.5e-3, height=2.5e-3, entrance=0, exit=0, walls="symmetry", particles=tmp_path / "one.csv"
     )
-    fluid, catalyst = th.Fluid(density=1, viscosity=1, diffusivity=1e-3), th.Catalyst(diffusivity=1e-6)
+    fluid, catalyst = th.Fluid(density=1, viscosity=1, diffusivity=diffusivity), th.Catalyst(diffusivity=1e-6)
     return th.bed(bed, th.PowerLaw(k=modulus**2), catalyst, th.Conditions(velocity=0.1), fluid, **numerics)
 
 
@@ -122,3 +122,36 @@ def test_the_estimates_hold_against_a_much_finer_grid():
             abs(usual.conversion["A"] - fine.conversion["A"])
             <= usual.conversion_error["A"] + fine.conversion_error["A"]
         )
+
+
+NARROW_TUBE = th.PackedBed(
+    container="tube", diameter="11 mm", height="12 mm", particles=th.RandomPacking(diameter="5 mm", seed=1)
+)
+SLOW_GAS = {"conditions": th.Conditions(velocity=0.012), "fluid": th.Fluid(density=1, viscosity=2e-5)}
+
+
+@pytest.mark.parametrize("entrance", [pytest.param(None, marks=pytest.mark.long), 0])
+def test_the_pressure_drop_settles_though_the_inlet_is_singular(entrance):
+    """A flat profile meets the wall, and with no entrance the particles too. Its pressure grows with every grid."""
+    tube = NARROW_TUBE.replace(entrance=entrance)
+    usual, fine = (th.bed(tube, **SLOW_GAS, **numerics) for numerics in ({}, {"cell_size": 2e-4}))
+    steps = np.diff([row["pressure_drop"] for row in fine.convergence])
+    assert 0 < steps[-1] < steps[-3] / 4  # a fifth at second order, and 0.44 at the first
+    assert usual.tolerance_met
+    assert abs(usual.pressure_drop - fine.pressure_drop) < usual.pressure_drop_error
+
+
+def test_a_longer_entrance_adds_poiseuilles_pressure_drop(tmp_path):
+    (tmp_path / "one.csv").write_text("x_mm,y_mm,z_mm,diameter_mm\n0,0,2,4\n")
+    short = th.PackedBed(container="tube", diameter="8 mm", height="4 mm", particles=tmp_path / "one.csv")
+    near, far = (th.bed(short.replace(entrance=length), **SLOW_GAS, cell_size=4e-4) for length in (0.012, 0.024))
+    assert far.pressure_drop - near.pressure_drop == pytest.approx(32 * 2e-5 * 0.012 * 0.012 / 0.008**2, rel=0.03)
+
+
+@pytest.mark.parametrize("modulus", [100, 300])
+def test_the_estimates_hold_when_the_reacting_layer_is_thinner_than_a_cell(tmp_path, modulus):
+    result = lone_sphere(tmp_path, modulus, diffusivity=1e-2, cell_size=1.35e-4)
+    assert abs(result.effectiveness - th.analytic.sphere(modulus)) <= result.effectiveness_error
+    uptake = modulus**2 * th.analytic.sphere(modulus) * np.pi / 3 * 1e-9
+    assert abs(result.conversion["A"] - uptake / (uptake + 0.1 * 1.5e-3**2)) <= result.conversion_error["A"]
+    assert not result.tolerance_met

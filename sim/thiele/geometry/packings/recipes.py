@@ -7,7 +7,7 @@ from typing import Annotated, Literal, Self
 import numpy as np
 from pydantic import BeforeValidator, Field, model_validator
 
-from thiele import limits, progress
+from thiele import budget, limits, progress
 from thiele.arrays import Floats
 from thiele.errors import InputError, at_key
 from thiele.geometry.packings.container import Container
@@ -115,7 +115,7 @@ class RandomPacking(Packing):
         mean = self.diameter + min(share, 1.0) * ((self.outlet_diameter or self.diameter) - self.diameter)
         spread = min(2.5 * self.deviation, 0.7 * mean)  # cut evenly on both sides, which keeps the mean
         while abs(offset := random.normal(0, self.deviation)) > spread:
-            pass
+            budget.check()
         scale = np.array([(mean + offset) / self.diameter])
         diameter, height, hole = (scale * (size or 0.0) for size in (self.diameter, self.height, self.hole_diameter))
         axis = random.normal(size=(1, 3)) if self.height else None
@@ -136,6 +136,7 @@ class RandomPacking(Packing):
         rows: Floats = np.empty((0, 9))
         share = 0.0
         while share < 1:
+            budget.check()
             progress.report(f"dropping particle {len(rows) + 1}")
             row = lowest_landing(random, self._draw(random, share), rows, container, self.drops)
             if not dense and row[2] + half_extents(row[None])[0, 2] > top:

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from scipy.spatial.transform import Rotation
 
-from thiele import progress
+from thiele import budget, progress
 from thiele.arrays import Floats
 from thiele.errors import InputError
 from thiele.geometry.packings.container import Container
@@ -83,6 +83,7 @@ def settled(rows: Floats, container: Container) -> Floats:
 
         def advance(steps: int) -> Any:
             for _ in range(steps):
+                budget.check()
                 bullet.stepSimulation(**world)
             return zip(*(bullet.getBasePositionAndOrientation(body, **world) for body in bodies), strict=True)
 

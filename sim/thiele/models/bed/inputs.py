@@ -4,7 +4,7 @@ from typing import Annotated
 
 from pydantic import Field
 
-from thiele.inputs.fields import In, Length, Tolerance
+from thiele.inputs.fields import Duration, In, Length, Tolerance
 from thiele.inputs.spec import Spec
 
 
@@ -26,3 +26,6 @@ class Numerics(Spec):
     conversion_tolerance: Tolerance = Field(0.005, description="the absolute error wanted in conversions and yields")
     cell_size: Length | None = Field(None, description="the finest grid's, in place of the tolerances")
     max_cells: int = Field(2_500_000, ge=1000, description="where refinement stops")
+    max_seconds: Duration | None = Field(
+        None, description="a limit on the run's processor time; if left out, each grid has one that suits its size"
+    )

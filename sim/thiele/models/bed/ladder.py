@@ -4,18 +4,22 @@ import math
 import os
 from collections.abc import Iterator
 from contextlib import suppress
+from functools import partial
 from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
 
-from thiele import progress
+from thiele import budget, progress
 from thiele.analytic import ergun
 from thiele.arrays import Floats
+from thiele.budget import OutOfTimeError
 from thiele.errors import ConvergenceError, InputError
 from thiele.geometry.packings.bed import PackedBed
 from thiele.geometry.packings.statistics import sauter_diameter
+from thiele.models.bed.allowance import Allowance
 from thiele.models.bed.chemistry import Chemistry
+from thiele.models.bed.ends import ends_of
 from thiele.models.bed.inputs import Numerics
 from thiele.models.bed.species import SpeciesEquations
 from thiele.numerics.cartesian.flow import Flow
@@ -34,6 +38,7 @@ class Level(NamedTuple):
     flow: Flow
     equations: SpeciesEquations | None
     state: Floats  # the species' fields; empty without kinetics
+    unsettled: str | None  # what to say of a flow that settled only roughly
 
 
 def _available_bytes() -> float:
@@ -56,11 +61,8 @@ class Ladder:
         self._bed, self._chemistry, self._numerics, self._velocity = bed, chemistry, numerics, velocity
         self.particles, self._container = bed._shrunk, bed._container
         self._feature = sauter_diameter(self.particles)
-        size = float(np.cbrt(6 / np.pi * self.particles.volumes.mean()))
-        self.ends = (
-            -(1.5 * size if bed.entrance is None else bed.entrance),
-            bed.height + (2 * size if bed.exit is None else bed.exit),
-        )
+        self.ends = ends_of(bed, self.particles)
+        self.stall: str | None = None  # why the result is short of its tolerance, if `levels` ends here
         self._viscosity = viscosity / (density * velocity)
         if (reynolds := self._feature / self._viscosity) > _TURBULENT:
             # A coarse grid's own diffusion could still make the iteration settle.
@@ -71,12 +73,15 @@ class Ladder:
         solid = min(0.6, self.particles.volumes.sum() / (self._container.area * bed.height))
         self._pressure_scale = 1 + ergun(self._feature, 1 - solid, 1.0, 1.0, self._viscosity) * bed.height
 
+    def _counts(self, size: float) -> tuple[int, int, int]:
+        return cell_counts(self._container, self.ends.outlet - self.ends.inlet, size)
+
     def _cells(self, size: float) -> int:
-        return math.prod(cell_counts(self._container, self.ends[1] - self.ends[0], size))
+        return math.prod(self._counts(size))
 
     def _bytes(self, size: float) -> float:
         fields = len(self._chemistry.inlet) if self._chemistry else 0
-        padded = math.prod(count + 4 for count in cell_counts(self._container, self.ends[1] - self.ends[0], size))
+        padded = math.prod(count + 4 for count in self._counts(size))
         return padded * (_BYTES_FLOW + _BYTES_FIELD * fields + _BYTES_FIELD_PAIR * fields**2)
 
     def sizes(self) -> list[float]:
@@ -87,7 +92,7 @@ class Ladder:
             finer = max(1, int(math.log(coarsest / numerics.cell_size, _RATIO) + 0.5))
             sizes = [numerics.cell_size * _RATIO**level for level in range(finer, -1, -1)]
         else:
-            sizes = [coarsest, coarsest / _RATIO]
+            sizes = self._first_two(coarsest)
             while (
                 self._cells(sizes[-1] / _RATIO) <= numerics.max_cells
                 and self._bytes(sizes[-1] / _RATIO) < 0.8 * _available_bytes()
@@ -102,41 +107,77 @@ class Ladder:
             )
         return sizes
 
-    def levels(self, sizes: list[float]) -> Iterator[Level]:
-        coarser, failures, solved = None, 0, 0
-        for number, size in enumerate(sizes):
-            progress.report(f"cutting a grid of {self._cells(size)} cells")
-            last_chance = failures >= _FAILURES or size == sizes[-1] or solved + len(sizes) - number <= 2
-            try:
-                coarser = self._solved(size, coarser)
-            except (ConvergenceError, InputError):  # a coarse grid may close a narrow way, or miss a boundary layer
-                if last_chance:
-                    raise
-                failures += 1
-                continue
-            solved += 1
-            yield coarser
+    def _first_two(self, coarsest: float) -> list[float]:
+        """An estimate needs two grids. Where the usual two don't fit `max_cells`, they are one step coarser."""
+        for finer in (coarsest / _RATIO, coarsest):
+            if self._cells(finer) <= self._numerics.max_cells:
+                return [finer * _RATIO, finer]
+        raise InputError(
+            f"this bed needs {self._cells(coarsest)} cells for a rough result, with {_COARSEST} across a particle, and "
+            f"{self._cells(coarsest / _RATIO**2)} for the usual three grids. Raise it, or use a smaller bed.",
+            "numerics.max_cells",
+        )
 
-    def _settle(self, flow: Flow) -> None:
+    def levels(self, sizes: list[float], allowance: Allowance) -> Iterator[Level]:
+        """Each grid that can be solved. A failure is raised only if none can; otherwise it is kept as `stall`."""
+        coarser, failures = None, 0
+        doubts: list[str | None] = []  # of each level so far: why it can't be vouched for
+        for size in sizes:
+            cells = self._cells(size)
+            where = f"on a grid of {size * 1e3:.3g} mm ({cells} cells)"
+            progress.report(f"cutting a grid of {cells} cells")
+            try:
+                level = allowance.for_grid(cells, partial(self._solved, size, coarser))
+            except (ConvergenceError, InputError) as failure:
+                # A coarse grid may close a narrow way or miss a boundary layer, so a finer one may yet succeed.
+                failures, self.stall = failures + 1, f"{where}, {failure}"
+                if failures <= _FAILURES and size != sizes[-1] and not isinstance(failure, OutOfTimeError):
+                    continue
+                if coarser:
+                    self.stall += " The grid before it settled only roughly." if coarser.unsettled else ""
+                    return
+                raise (failure if isinstance(failure, InputError) else ConvergenceError(self.stall)) from None
+            doubts.append(level.unsettled and f"{where}, {level.unsettled}")
+            failures += bool(level.unsettled)
+            if level.unsettled and failures > _FAILURES:
+                self.stall = doubts[-1]
+                yield level
+                return
+            # The estimate rests on the last three grids, and there is none from a first grid that is also the last.
+            doubt = next(filter(None, reversed(doubts[-3:])), None if coarser else self.stall)
+            self.stall, coarser = doubt and f"no finer grid was allowed, and {doubt}", level
+            yield level
+
+    def _settle(self, flow: Flow) -> str | None:
+        """Solve the flow. If it settles only roughly, says so."""
+        unsettled = None
         try:
             flow.solve(min(2e-4, self._numerics.tolerance / 50), self._bed.height)
+        except OutOfTimeError as stall:
+            raise OutOfTimeError(f"{stall} after {flow.iterations} steps of the flow.") from None
         except ConvergenceError as stall:
-            raise ConvergenceError(
-                f"{stall}, on a grid of {flow.grid.steps.max() * 1e3:.3g} mm. At a particle Reynolds number of "
-                f"{self._feature / self._viscosity:.0f} it may have no steady state. "
+            advice = (
+                f"At a particle Reynolds number of {self._feature / self._viscosity:.0f} it may have no steady state. "
                 "Try a lower velocity, or a longer exit."
-            ) from None
+            )
+            if not flow.is_roughly_settled(self._bed.height):
+                raise ConvergenceError(f"{stall}. {advice}") from None
+            unsettled = f"{stall}, though its pressure drop stayed within {100 * flow.wander:.2g}%. {advice}"
         flow.make_solenoidal()
         flow.release()
+        return unsettled
 
     def _solved(self, size: float, coarser: Level | None) -> Level:
-        grid = CutGrid(self.particles._rows, self._container, self._bed.walls, self.ends, size)
+        budget.check()
+        grid = CutGrid(
+            self.particles._rows, self._container, self._bed.walls, (self.ends.inlet, self.ends.outlet), size
+        )
         flow, chemistry = Flow(grid, self._viscosity, self._feature, self._pressure_scale), self._chemistry
         if coarser:
             flow.start_from(coarser.flow)
         if chemistry is None:
-            self._settle(flow)
-            return Level(flow, None, np.empty(0))
+            unsettled = self._settle(flow)
+            return Level(flow, None, np.empty(0), unsettled)
         equations = SpeciesEquations(chemistry, flow, self._velocity)
         state = equations.filled()
         if coarser and coarser.equations:
@@ -145,7 +186,7 @@ class Ladder:
         for round_ in range(_DENSITY_ROUNDS):
             density = equations.relative_density(state) if chemistry.variable_density else 1.0
             flow.set_density(density)
-            self._settle(flow)
+            unsettled = self._settle(flow)
             equations.follow_flow()
             state = self._reacted(equations, state, near=coarser is not None or round_ > 0)
             shift = (
@@ -154,7 +195,7 @@ class Ladder:
                 else 0
             )
             if shift < min(self._numerics.tolerance, self._numerics.conversion_tolerance) / 20:
-                return Level(flow, equations, state)
+                return Level(flow, equations, state, unsettled)
         raise ConvergenceError("the density and the flow did not settle on one another. Try a constant density.")
 
     def _reacted(self, equations: SpeciesEquations, state: Floats, near: bool) -> Floats:
@@ -170,6 +211,4 @@ class Ladder:
                 equations, state, first, 120, self._bed.height, tolerance=0.03 * equations.chemistry.scale, step=step
             )
         except ConvergenceError as stall:
-            raise ConvergenceError(
-                f"for the species, {stall}. Check the rates' size, or try a smaller cell_size."
-            ) from None
+            raise type(stall)(f"for the species, {stall}. Check the rates' size, or try a smaller cell_size.") from None

@@ -3,9 +3,14 @@
 import numpy as np
 
 from thiele.arrays import Floats
+from thiele.models.bed.ends import Ends
 from thiele.models.bed.ladder import Level
 from thiele.models.bed.species import SpeciesEquations
 from thiele.numerics.cartesian import GHOSTS, INNER
+from thiele.numerics.cartesian.flow import Flow
+
+_RESOLVED_MODULUS = 3.0  # a cell over the penetration depth: up to this, the grids' differences show the error
+_TRACE = 1e-6  # of the feed's concentration: less is only the solver's noise
 
 
 def flows(equations: SpeciesEquations, state: Floats) -> Floats:
@@ -14,21 +19,30 @@ def flows(equations: SpeciesEquations, state: Floats) -> Floats:
     return chemistry.amounts(equations.mixed(state)) / chemistry.amounts(chemistry.inlet[None])[0, chemistry.key]
 
 
-def measure(level: Level) -> dict[str, Floats]:
-    """The pressure drop is over ρU²."""
-    pressures = level.flow.plane_pressures()
+def pressure_drop(flow: Flow, ends: Ends) -> float:
+    """From the tap to the outlet, over ρU². The grid's end faces lie half a cell beyond its first and last layers."""
+    layers = flow.plane_pressures()
+    at_inlet, at_outlet = 1.5 * layers[0] - 0.5 * layers[1], 1.5 * layers[-1] - 0.5 * layers[-2]
+    return float(np.interp(ends.tap, [ends.inlet, *flow.grid.centres(2)], [at_inlet, *layers]) - at_outlet)
+
+
+def measure(level: Level, ends: Ends) -> dict[str, Floats]:
+    flow = level.flow
     measures = {
-        "pressure_drop": np.array([1.5 * pressures[0] - 0.5 * pressures[1] - 1.5 * pressures[-1] + 0.5 * pressures[-2]])
+        "pressure_drop": np.array([pressure_drop(flow, ends)]),
+        "wander": np.array([flow.wander]),
+        "coarseness": np.array([flow.grid.steps.max() / flow.feature]),  # a cell over a particle
     }
     if level.equations:
         measures["outflow"] = flows(level.equations, level.state)[-1]
         actual, ideal = particle_rates(level.equations, level.state)
         measures["effectiveness"] = np.array([actual.sum() / ideal.sum()])
+        measures["thin_layer"] = thin_layer_excess(level.equations, level.state)
     return measures
 
 
-def particle_rates(equations: SpeciesEquations, state: Floats) -> tuple[Floats, Floats]:
-    """Each particle's consumption of the key species, mol/s; and what it would be with its surface's gas inside."""
+def _surface_fields(equations: SpeciesEquations, state: Floats) -> Floats:
+    """The mean over each particle's surface, [particle, field]."""
     chemistry, grid = equations.chemistry, equations.grid
     _, links, owners = grid.solid
     flat, count = state.reshape(len(state), -1), owners.max() + 1
@@ -44,11 +58,37 @@ def particle_rates(equations: SpeciesEquations, state: Floats) -> tuple[Floats, 
         values, owner = flat[:, inner] + near * (flat[:, outer] - flat[:, inner]), owners.ravel()[inner]
         sums += [np.bincount(owner, row, count) for row in values]
         weights += np.bincount(owner, minlength=count)
-    use = -chemistry.network.stoichiometry[:, chemistry.key]
+    return np.where(weights > 0, sums / np.maximum(weights, 1), chemistry.inlet[:, None]).T
+
+
+def particle_rates(equations: SpeciesEquations, state: Floats) -> tuple[Floats, Floats]:
+    """Each particle's consumption of the key species, mol/s; and what it would be with its surface's gas inside."""
+    chemistry, grid, surface = equations.chemistry, equations.grid, _surface_fields(equations, state)
+    use, owners, count = -chemistry.network.stoichiometry[:, chemistry.key], grid.solid[2], len(surface)
     owner, volumes = owners.ravel()[equations.reacting], equations.solid * grid.steps.prod()
-    surface = np.where(weights > 0, sums / np.maximum(weights, 1), chemistry.inlet[:, None])
-    ideal = np.bincount(owner, volumes, count) * (chemistry.rates(surface.T).values @ use)
+    ideal = np.bincount(owner, volumes, count) * (chemistry.rates(surface).values @ use)
     return np.bincount(owner, volumes * (equations.reaction_rates(state) @ use), count).astype(float), ideal
+
+
+def thin_layer_excess(equations: SpeciesEquations, state: Floats) -> Floats:
+    """The relative excess of the particles' rate, where they react in a layer much thinner than a cell.
+
+    Cells whose centres lie in the gas hold solid to a mean depth of an eighth of a cell, and all of it reacts in that
+    gas, however small the true penetration depth sqrt(D·c/r). The first value is the excess at a given surface
+    concentration. The second is what remains of it behind the gas film, in proportion to surface over bulk.
+    """
+    chemistry, grid, key = equations.chemistry, equations.grid, equations.chemistry.key
+    use, surface = -chemistry.network.stoichiometry[:, key], _surface_fields(equations, state)
+    trace = _TRACE * chemistry.feed[key]
+    at_surface = np.maximum(chemistry.concentrations(surface)[:, key], trace)
+    in_bulk = np.maximum(chemistry.concentrations(equations.mixed(state))[:, key], trace)
+    diffusivity = chemistry.in_pores[chemistry.order.tolist().index(key)]
+    cell_moduli = grid.steps.max() * np.sqrt(np.abs(chemistry.rates(surface).values @ use) / (diffusivity * at_surface))
+    owner, layer = grid.solid[2].ravel()[equations.reacting], equations.reacting % grid.shape[2] - GHOSTS
+    excess = np.maximum(cell_moduli[owner] - _RESOLVED_MODULUS, 0) / 8
+    weights = np.abs(equations.solid * (equations.reaction_rates(state) @ use))
+    behind_film = excess * np.minimum(at_surface[owner] / in_bulk[layer], 1)
+    return np.array([excess @ weights, behind_film @ weights]) / (weights.sum() or 1.0)
 
 
 def closure(level: Level) -> dict[str, float]:

@@ -13,12 +13,21 @@ from thiele.chemistry.kinetics import Kinetics, require_kinetics
 from thiele.errors import at_key
 from thiele.geometry.packings.bed import PackedBed
 from thiele.inputs.arguments import require
-from thiele.models.bed import fields
+from thiele.models.bed import fields, shortcuts
+from thiele.models.bed.allowance import Allowance
 from thiele.models.bed.chemistry import Chemistry, density_and_viscosity
 from thiele.models.bed.inputs import Fluid, Numerics
 from thiele.models.bed.ladder import Ladder
 from thiele.models.bed.measures import closure, measure
-from thiele.models.bed.results import convergence, correlations, extrapolated, headline, main_species, packing_summary
+from thiele.models.bed.results import (
+    convergence,
+    correlations,
+    extrapolated,
+    headline,
+    main_species,
+    packing_summary,
+    shortfalls,
+)
 from thiele.output.display import Display
 from thiele.output.result import Result
 from thiele.output.summary import summarize
@@ -46,7 +55,8 @@ def bed(
     """Steady, isothermal flow through a packed bed, with diffusion and reaction inside every particle.
 
     Without kinetics, the flow alone is solved. The keywords are those of a case file's [numerics]: `tolerance`
-    (relative in pressure drop, 0.01), `conversion_tolerance` (absolute, 0.005), `cell_size` and `max_cells`.
+    (relative in pressure drop, 0.01), `conversion_tolerance` (absolute, 0.005), `cell_size`, `max_cells` and
+    `max_seconds`.
     """
     geometry, conditions = require(geometry, PackedBed, "geometry"), conditions_for("bed", conditions)
     fluid, settings = require(fluid or {}, Fluid, "fluid"), require(numerics, Numerics, "numerics")
@@ -62,28 +72,32 @@ def bed(
     dynamic = density * velocity**2
     history: list[dict[str, Floats]] = []
     cells: list[int] = []
+    allowance = Allowance(settings.max_seconds, chemistry)
     with progress.showing_progress():
         with at_key("geometry"):
-            packed = geometry.pack()
+            packed = allowance.packed(geometry)
         ladder = Ladder(geometry, chemistry, density, viscosity, velocity, settings)
         sizes = ladder.sizes()
         packing, statistics = packing_summary(geometry, packed, ladder.particles)
-        for level in ladder.levels(sizes):
-            history.append(measure(level))
+        for level in ladder.levels(sizes, allowance):
+            history.append(measure(level, ladder.ends))
             cells.append(int(np.prod(level.flow.grid.counts)))
-            if len(history) > 1:
-                found, missed = extrapolated(history, cells, chemistry, dynamic, settings)
-                if len(history) > 2 and not missed and not settings.cell_size:
-                    break
+            found = extrapolated(history, cells, ladder.particles, chemistry, dynamic)
+            if len(history) > 2 and not settings.cell_size and not shortfalls(found, settings, ladder.stall):
+                break
 
+    missed = shortfalls(found, settings, ladder.stall)
     found |= packing | correlations(geometry, ladder.particles, statistics.porosity, velocity, density, viscosity)
     said, names = [], []
     findings = [f"Ergun's equation gives {found['ergun']:.3g} Pa for this porosity."]
     if chemistry:
         said = chemistry.network.caveats(chemistry.temperature, chemistry.temperature, chemistry.pressure)
         findings[:0], names = chemistry.network.loaded, [chemistry.gas.names[k] for k in chemistry.network.reacting]
-    if not settings.cell_size:
+    if ladder.stall or not settings.cell_size:
         said += missed
+    drifts = shortcuts.drifts(level, conditions, fluid, found["pressure_drop"].value)
+    findings += [each.sentence for each in drifts] + shortcuts.assumptions(geometry, ladder.ends, chemistry)
+    held_constant = [each.name for each in drifts if shortcuts.exceeds_estimates(each, found)]
     if found["reynolds"] > _STEADY_REYNOLDS:
         said.append(f"At a Reynolds number of {found['reynolds']:.0f} the real flow is probably unsteady.")
     found |= {
@@ -94,7 +108,7 @@ def bed(
         "convergence": convergence(history, cells, chemistry, dynamic),
     }
     views, charts = fields.views(main_species(found)), fields.charts(names)
-    display = Display(headline=headline(found), units=_UNITS, views=views, charts=charts)
+    display = Display(headline=headline(found, held_constant), units=_UNITS, views=views, charts=charts)
     datasets = {
         "fields.vti": partial(fields.image, level, velocity, dynamic),
         "particles.vtp": partial(fields.surfaces, level, ladder.particles),

@@ -5,6 +5,7 @@ from collections.abc import Callable
 import numpy as np
 from numba import njit, prange
 
+from thiele import budget
 from thiele.arrays import Floats
 
 _CHUNK = 2048  # fixed, so that sums don't depend on the number of threads
@@ -60,6 +61,7 @@ class Anderson:
         depth, norms = len(self._steps), []
         gram = np.zeros((depth, depth))
         for iteration in range(iterations):
+            budget.check()
             slot, count = iteration % depth, min(iteration + 1, depth)
             correct(self._steps[slot].reshape(state.shape))
             gram[slot, :count] = gram[:count, slot] = _products(self._steps, slot, count).sum(axis=0)

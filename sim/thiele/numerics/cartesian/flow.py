@@ -5,6 +5,8 @@ bed answers to pressure as Darcy's law has it, with the local mobility that a un
 as a viscous fluid. Adding the two makes the number of steps nearly independent of the grid.
 """
 
+import math
+
 import numpy as np
 
 from thiele import progress
@@ -19,7 +21,12 @@ _DEPTH = 8
 _ROUND, _ROUNDS = 25, 40  # steps between rebuilds of the multigrid, and the most rebuilds
 _STIRRED = 30  # times the tolerance: what an unsettled wake may leave of the steps in the bed
 _PATIENCE = 8  # rounds in which the steps must halve
+_WATCHED = 4  # rounds over which the pressure drop's wander is taken
+_ROUGH_WANDER, _ROUGH_STEP = 0.01, 0.03  # relative: well under the error of any grid at a Reynolds number that stirs
 _DAMPING = 3.0  # in the multigrid alone: as if the gas's inertia lasted for a particle's size over this
+_START_STEPS = 8  # in a round of a start from nothing, which changes so much that the multigrid is soon out of date
+_GENTLE_REYNOLDS = 30  # on the particle's size; at several hundred, a start from nothing often diverges
+_REYNOLDS_RISE = 4  # from one round of the start-up to the next
 
 
 class Flow:
@@ -29,11 +36,12 @@ class Flow:
     """
 
     def __init__(self, grid: CutGrid, viscosity: float, feature: float, pressure_scale: float) -> None:
-        self.grid, self.pressure_scale, self._viscosity, self._feature = grid, pressure_scale, viscosity, feature
+        self.grid, self.pressure_scale, self._viscosity, self.feature = grid, pressure_scale, viscosity, feature
         self.state = np.zeros((4, *grid.shape))
         self.weights = grid.apertures.copy()  # a face's mass flux for a unit velocity
         self.mass = np.zeros((3, *grid.shape))
         self.iterations = 0
+        self._drops: list[float] = []  # the pressure drop after each round of the last solve
         self._inlet = (
             (grid.inlet > 0) * grid.container.area / (grid.inlet.sum(dtype=float) * grid.steps[0] * grid.steps[1])
         )
@@ -133,18 +141,20 @@ class Flow:
         stood still for two rounds and the steps before that height are small.
         """
         mixer, target = Anderson(self.state.size, _DEPTH), tolerance * np.sqrt(self.grid.open.sum())
-        damping, drop, still = _DAMPING / self._feature, np.inf, 0
+        damping, drop, still, self._drops = _DAMPING / self.feature, np.inf, 0, []
         history: list[float] = []
+        if not self.state[3].any():
+            self._start_up(mixer, damping)
         for number in range(_ROUNDS):
             self._prepare(damping)
             kept = self.state.copy()
-            # A start from nothing changes so much that the multigrid is soon out of date.
             norms = mixer.iterate(
-                self._correct, self.state, _ROUND if number or kept[3].any() else 8, lambda first: target
+                self._correct, self.state, _ROUND if number or kept[3].any() else _START_STEPS, lambda first: target
             )
             self.iterations += len(norms)
             progress.report(f"flow on {np.prod(self.grid.counts)} cells: step {self.iterations}")
             before, drop = drop, self.plane_pressures()[0]
+            self._drops.append(drop)
             still = still + 1 if abs(drop - before) < 2 * tolerance * abs(drop) else 0
             if norms[-1] <= target or (still > 1 and self._step_before(wake) <= _STIRRED * target):
                 return self._refresh()
@@ -154,6 +164,31 @@ class Flow:
             if len(history) > _PATIENCE and not history[-1] < history[-_PATIENCE - 1] / 2:
                 break
         raise ConvergenceError(f"the flow did not settle in {self.iterations} steps")
+
+    @property
+    def wander(self) -> float:
+        """The relative range of the pressure drop in the last rounds of a slow solve; zero after a quick one.
+
+        A slow solve is heavily damped, so that small steps no longer prove that it is near its end.
+        """
+        return float(np.ptp(self._drops[-_WATCHED:]) / abs(self._drops[-1])) if len(self._drops) > _PATIENCE else 0.0
+
+    def is_roughly_settled(self, wake: float) -> bool:
+        """After `solve` has given up: whether the pressure drop, and the flow before `wake`, all but stand still."""
+        return bool(
+            len(self._drops) > _PATIENCE
+            and self.wander < _ROUGH_WANDER
+            and self._step_before(wake) < _ROUGH_STEP * np.sqrt(self.grid.open.sum())
+        )
+
+    def _start_up(self, mixer: Anderson, damping: float) -> None:
+        """Reach a fast flow from a slow one, by lowering the viscosity to its true value in stages."""
+        viscosity = self._viscosity
+        stages = math.ceil(math.log(self.feature / viscosity / _GENTLE_REYNOLDS, _REYNOLDS_RISE))
+        for stage in range(stages, -1, -1) if stages > 0 else ():
+            self._viscosity = viscosity * _REYNOLDS_RISE**stage
+            self._prepare(damping)
+            self.iterations += len(mixer.iterate(self._correct, self.state, _START_STEPS, lambda first: 0.0))
 
     def _step_before(self, wake: float) -> float:
         step = np.zeros(self.state.shape, np.float32)
