@@ -13,6 +13,7 @@ from scipy.integrate import quad
 import thiele as th
 from support.common import fitted_order
 from thiele.geometry.grading import Grading
+from thiele.models.ageing import refinement
 from thiele.models.ageing.history import integrate
 from thiele.models.ageing.pellet import Deposition, Pellet
 from thiele.numerics.finite_volumes import finite_volumes
@@ -110,7 +111,8 @@ def plugging_time(deposit):
 
 @pytest.mark.parametrize("duration", [1e-3, 600])
 def test_early_times_give_the_cosh_profile_however_slow(duration):
-    result = th.service_life(SLAB, FRESH, [metal(4)], YEAR.replace(duration=duration), tolerance=1e-5)
+    with pytest.warns(th.ThieleWarning, match="taken to be steady at each moment"):
+        result = th.service_life(SLAB, FRESH, [metal(4)], YEAR.replace(duration=duration), tolerance=1e-5)
     at_mouth = metal(4).k * AREA * 0.05 / 1000 * duration
     exact = at_mouth * np.cosh(4 * result.fields.points[:, 0] / 5e-4) / np.cosh(4)
     assert np.abs(result.fields["loading_V"] - exact).max() < 1e-3 * at_mouth
@@ -184,3 +186,89 @@ def test_long_trial_steps_past_plugging_are_shortened():
     )
     assert rough.ended_by == "temperature"
     assert rod.life < rough.life < 1.5 * rod.life  # it has a fifth more surface for its volume
+
+
+def test_the_loading_behind_a_thin_crust():
+    """Hindrance at the plugging mouth leaves a layer a thousandth as deep as the fresh pellet's."""
+    catalyst = th.AgeingCatalyst(pore_volume="0.496 cm^3/g", pore_diameter="15.1 nm", density=1100)
+    metals = {"concentration": 0.1274, "k": 1.21e-11, "diffusivity": 4.245e-10, "molecule_diameter": "1.343 nm"}
+    coke = {"concentration": 50, "k": 1.761e-14, "diffusivity": 1e-9, "max_loading": 0.09663}
+    deposits = [
+        th.Precursor(name="metals", specific_volume=4e-4, **metals),
+        th.Precursor(name="coke", specific_volume=8e-4, **coke),
+    ]
+    for tolerance in (1e-2, 1e-3, 1e-4):
+        result = th.service_life(
+            th.Cylinder(diameter="1.289 mm"), catalyst, deposits, YEAR.replace(duration="10 year"), tolerance=tolerance
+        )
+        # From 2049 unknowns, on a mesh that is not graded to the crust.
+        assert abs(result.loading["metals"] - 0.428359) <= result.loading_error["metals"] <= tolerance * 0.43
+
+
+def random_run(seed):
+    random = np.random.default_rng(seed)
+
+    def between(low, high):
+        return float(np.exp(random.uniform(np.log(low), np.log(high))))
+
+    metals = {"concentration": between(0.03, 0.3), "k": between(5e-13, 3e-11), "diffusivity": between(5e-11, 6e-10)}
+    metals |= {"molecule_diameter": between(5e-10, 3e-9), "activation_energy": 1.1e5}
+    coke = {"concentration": 50, "k": between(3e-15, 5e-14), "diffusivity": 1e-9, "max_loading": between(0.05, 0.2)}
+    held = {"space_velocity": "0.3 1/h", "target_conversion": 0.85, "max_temperature": 700} if seed % 4 == 3 else {}
+    return {
+        "geometry": (th.Cylinder, th.Sphere)[seed % 2](diameter=between(5e-4, 4e-3)),
+        "catalyst": FRESH.replace(pore_diameter=between(7e-9, 2.5e-8)),
+        "deposits": [
+            th.Precursor(name="metals", specific_volume=4e-4, **metals),
+            th.Precursor(name="coke", specific_volume=8e-4, poisoning_loading=0.3, **coke),
+        ],
+        "reactant": HDS.replace(k=between(1e-12, 6e-12), molecule_diameter=between(8e-10, 1.8e-9)),
+        "operation": YEAR.replace(temperature=643, duration=between(1e7, 3e8), **held),
+    }
+
+
+@pytest.mark.filterwarnings("ignore::thiele.ThieleWarning")
+@pytest.mark.parametrize("seed", [0, *(pytest.param(seed, marks=pytest.mark.long) for seed in range(1, 24))])
+def test_every_estimate_holds_against_a_tighter_run(seed):
+    usual, tight = (
+        th.service_life(**random_run(seed), **numerics).summary
+        for numerics in ({}, {"tolerance": 1e-5, "max_unknowns": 400})
+    )
+    for key in (
+        "life",
+        "mouth_diameter",
+        "start_temperature",
+        "end_temperature",
+        "end_activity",
+        "fresh_effectiveness",
+    ):
+        assert abs(usual[key] - tight[key]) <= usual[f"{key}_error"] + tight[f"{key}_error"], key
+    for name, loading in usual["loading"].items():
+        assert abs(loading - tight["loading"][name]) <= usual["loading_error"][name] + tight["loading_error"][name]
+
+
+@pytest.mark.parametrize(("most_unknowns", "meshes"), [(20, 1), (30, 2)])
+def test_coarser_meshes_stand_when_a_finer_one_fails(monkeypatch, most_unknowns, meshes):
+    def failing(deposition, tolerance):
+        if deposition.grid.size > most_unknowns:
+            raise th.ConvergenceError("the steps in time stalled.")
+        return integrate(deposition, tolerance)
+
+    monkeypatch.setattr(refinement, "integrate", failing)
+    with pytest.warns(th.ThieleWarning, match=r"stopped because on a mesh of \d+ unknowns, the steps in time stalled"):
+        result = th.service_life(SLAB, FRESH, [metal(4)], YEAR.replace(duration="3 year"))
+    assert (result.tolerance_met, len(result.convergence)) == (False, meshes)
+    assert result.life == pytest.approx(plugging_time(metal(4)), rel=1e-4)
+    assert (result.life_error is None) == (meshes == 1) == ("no error estimate" in str(result))
+
+
+def test_a_run_that_would_not_end_says_where_it_stalled():
+    instant = metal(300, max_loading=1e-9)
+    with pytest.raises(th.ConvergenceError, match=r"unknowns, the time limit of 0\.3 s ran out .* days on stream"):
+        th.service_life(SLAB, FRESH, [instant, metal(1, name="Ni")], YEAR, max_seconds=0.3)
+
+
+def test_a_break_point_very_near_the_end():
+    """With η0 near zero and one decay α, the activity is exp(-αt)·sqrt(1 - t), which turns at 1 - (√2 - 1)/2α."""
+    law = th.Deactivation(fast_share=0.5, fast_decay=500, slow_decay=500, effectiveness=1e-6, life=1)
+    assert law.break_point == pytest.approx(1 - (np.sqrt(2) - 1) / 1000, abs=1e-9)

@@ -5,11 +5,15 @@ from typing import Annotated, Any
 import numpy as np
 from numpy.typing import ArrayLike
 from pydantic import Field
+from scipy.optimize import brentq
+from scipy.special import expit
 
 from thiele.arrays import Floats
 from thiele.inputs.fields import Fraction, In
 from thiele.inputs.spec import Spec
 from thiele.models.ageing.inputs import Time
+
+_CROWDING = 18  # the search for the break point comes within exp(-18) of the life to either end
 
 
 def overall_activity(
@@ -36,10 +40,20 @@ class Deactivation(Spec):
     @property
     def break_point(self) -> float:
         """The time in seconds from which activity falls ever faster: the curve's last point of inflection."""
-        times = np.linspace(0, self.life, 4001)
-        bend = np.diff(self.activity(times), 2)
-        convex = np.flatnonzero(bend[:-1] > 0)
+        # Crowded at both ends, where a fast decay and the closing of the pores bend the curve most sharply.
+        times = self.life * expit(np.linspace(-_CROWDING, _CROWDING, 4001))
+        convex = np.flatnonzero(self._bend(times)[:-1] > 0)
         if not len(convex):
             return 0.0
-        last = convex[-1]
-        return float(times[last + 1] + times[1] * bend[last] / (bend[last] - bend[last + 1]))
+        before, after = times[convex[-1]], times[convex[-1] + 1]
+        return float(after if self._bend(after) > 0 else brentq(self._bend, before, after, xtol=1e-12 * self.life))
+
+    def _bend(self, time: Any) -> Any:
+        """The activity's second derivative in time, over a positive factor. It is sites times pores, S·exp(g)."""
+        decays, shares = np.array([self.fast_decay, self.slow_decay]), np.array([self.fast_share, 1 - self.fast_share])
+        kinds = shares * np.exp(-np.multiply.outer(time, decays - decays.min()))
+        sites, sites_slope, sites_bend = (kinds @ (-decays) ** order for order in range(3))
+        left, squared = self.life - time, self.effectiveness**2
+        closing = squared / (self.life - squared * time)
+        slope, bend = (closing - 1 / left) / 2, (closing**2 - 1 / left**2) / 2  # of g
+        return sites_bend + 2 * sites_slope * slope + sites * (bend + slope**2)

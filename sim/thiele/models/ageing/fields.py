@@ -7,13 +7,11 @@ import numpy as np
 
 from thiele.geometry.body import whole_body
 from thiele.geometry.shape import Shape
-from thiele.models.ageing.history import Run
+from thiele.models.ageing.history import DAY, Run
 from thiele.models.ageing.pellet import Pellet
 from thiele.output.datasets import unstructured
 from thiele.output.display import Chart
 from thiele.output.result import Table
-
-DAY = 86400.0
 
 
 def dataset(shape: Shape, run: Run, time: float) -> Any:

@@ -1,22 +1,17 @@
-"""A run on stream, on one mesh and on ever finer ones."""
+"""A run on stream, on one mesh."""
 
 from typing import Any, NamedTuple
 
 import numpy as np
-from scipy.integrate import solve_ivp
+from scipy.integrate import OdeSolution, solve_ivp
 
-from thiele import progress
+from thiele import budget
 from thiele.arrays import Floats
-from thiele.chemistry.catalyst import Catalyst
 from thiele.errors import ConvergenceError, InputError
-from thiele.geometry.shape import Shape
-from thiele.models.ageing.inputs import Numerics
-from thiele.models.ageing.pellet import Deposition, Pellet
-from thiele.models.effectiveness import meshes as meshing
-from thiele.numerics.extrapolation import Estimate, extrapolate
+from thiele.models.ageing.pellet import Deposition
 
-_CRUST = 0.1  # of the fresh penetration depth: the closing mouth's layer, which the mesh must resolve too
-_TIME_SHARE = 0.02  # of the tolerance, which is left for the error in time; each step is held to a tenth of it
+DAY = 86400.0
+_LANDING_STEPS = 3.9  # in which the last step is taken again; just under a whole number, so as to pass the end barely
 
 
 class Run(NamedTuple):
@@ -51,33 +46,48 @@ def integrate(deposition: Deposition, tolerance: float, **steps: float) -> Run:
     reach = np.minimum(fastest * operation.duration, room)
     steps = steps or {"first_step": min(0.02 * (reach / fastest).min(), operation.duration)}
     least = np.tile(0.03 * tolerance * reach, deposition.grid.size + 1)
-    span = (0, operation.duration)
-    path = solve_ivp(
-        deposition.growth,
-        span,
-        start,
-        events=list(events.values()),
-        dense_output=True,
-        rtol=tolerance,
-        atol=least,
-        **steps,
-    )
-    if not path.success:
-        raise ConvergenceError(
-            f"the steps in time stalled after {path.t[-1] / 86400:.3g} days. Check the rate constants' units."
-        )
-    ended_by = next((name for name, times in zip(events, path.t_events, strict=True) if len(times)), "duration")
-    return Run(deposition, path.sol, path.t, ended_by)
+
+    def growth(time: float, state: Floats) -> Floats:
+        try:
+            budget.check()
+        except budget.OutOfTimeError as stall:
+            raise budget.OutOfTimeError(
+                f"{stall} after {time / DAY:.3g} days on stream. A deposit that reaches its max_loading very early "
+                "makes the steps short: check the rate constants' units."
+            ) from None
+        return deposition.growth(time, state)
+
+    def march(span: tuple[float, float], state: Floats, **steps: float) -> Run:
+        options = {"events": list(events.values()), "dense_output": True, "rtol": tolerance, "atol": least}
+        path = solve_ivp(growth, span, state, **options, **steps)
+        if not path.success:
+            raise ConvergenceError(
+                f"the steps in time stalled after {path.t[-1] / DAY:.3g} days. Check the rate constants' units."
+            )
+        ended_by = next((name for name, times in zip(events, path.t_events, strict=True) if len(times)), "duration")
+        return Run(deposition, path.sol, path.t, ended_by)
+
+    run = march((0, operation.duration), start, **steps)
+    if run.ended_by != "plugging":
+        return run
+    # The last step ran on past plugging, where the laws have a kink, and that spoils the values within it.
+    before, step = run.times[-2], (run.end - run.times[-2]) / _LANDING_STEPS
+    landing = march((before, operation.duration), run.state_at(before), first_step=step, max_step=step)
+    times = np.concatenate([run.times[:-2], landing.times])
+    state_at = OdeSolution(times, run.state_at.interpolants[:-1] + landing.state_at.interpolants)
+    return Run(deposition, state_at, times, landing.ended_by)
 
 
-def _measure(run: Run) -> dict[str, float]:
+def measure(run: Run, scale: float = 1.0) -> dict[str, float]:
+    """The results at the run's end. A `scale` on the loadings shows how an error in them carries over."""
     deposition, pellet = run.deposition, run.deposition.pellet
-    loadings = deposition.loadings(run.state_at(run.end))
+    state = scale * run.state_at(run.end)
+    loadings = deposition.loadings(state)
     means = deposition.mean(loadings)
     measures = {"life": run.end} | {
         f"loading {each.name}": mean for each, mean in zip(pellet.deposits, means, strict=True)
     }
-    measures["mouth_diameter"] = pellet.diameter * deposition.mouth(run.state_at(run.end))
+    measures["mouth_diameter"] = pellet.diameter * deposition.mouth(state)
     measures["start_temperature"], measures["end_temperature"] = (
         deposition.temperature(each) for each in (0 * loadings, loadings)
     )
@@ -90,32 +100,3 @@ def _measure(run: Run) -> dict[str, float]:
             fresh / pellet.rate_constants(len(means), 0 * loadings[:1], pellet.operation.temperature)[0]
         )
     return measures
-
-
-def converged_run(
-    shape: Shape, pellet: Pellet, settings: Numerics
-) -> tuple[Run, dict[str, Estimate], list[dict[str, Any]], float]:
-    """The finest run, the extrapolated measures, each mesh's life, and the worst relative error in life or loading."""
-    numerics, tolerance = meshing.Numerics(max_unknowns=settings.max_unknowns), settings.tolerance
-    meshes = meshing.Meshes(shape, Catalyst(diffusivity=1), numerics, np.array([_CRUST * pellet.penetration()]))
-    level, history, fineness, sizes = max(0, meshes.first_level - 3), [], [], []
-    while True:
-        grid = meshes.at(level)
-        progress.report(f"the run on {grid.size} unknowns")
-        run = integrate(Deposition(pellet, grid), _TIME_SHARE * tolerance / 10)
-        history.append(_measure(run))
-        fineness.append(shape._fineness(level))
-        sizes.append({"unknowns": grid.size, "time_steps": len(run.times) - 1, "life": run.end})
-        last = not meshes.can_refine(grid, level, 1)
-        if len(history) > 2 or (last and len(history) == 2):
-            limits = {key: extrapolate(fineness, [each[key] for each in history], 2) for key in history[0]}
-            limits = {
-                key: Estimate(value, error + _TIME_SHARE * tolerance * abs(value))
-                for key, (value, error) in limits.items()
-            }
-            if all(each["life"] == run.end for each in history) and run.ended_by == "duration":
-                limits["life"] = Estimate(run.end, 0.0)
-            error = max(each.error / each.value for key, each in limits.items() if key.startswith(("life", "loading")))
-            if error <= tolerance or last:
-                return run, limits, sizes, error
-        level += 1

@@ -6,7 +6,7 @@ from typing import Annotated, Self
 from pydantic import Field, model_validator
 
 from thiele.errors import InputError
-from thiele.inputs.fields import Distance, Fraction, In, Length, NotNegative, Positive, Temperature, Tolerance
+from thiele.inputs.fields import Distance, Duration, Fraction, In, Length, NotNegative, Positive, Temperature, Tolerance
 from thiele.inputs.spec import Spec
 
 SpecificVolume = Annotated[float, In("m^3/kg")]
@@ -112,3 +112,6 @@ class Numerics(Spec):
     max_unknowns: int = Field(60_000, ge=100, description="where refinement stops")
     snapshots: int = Field(9, ge=2, le=200, description="the number of times in the VTK series")
     pore_diameters: tuple[Length, Length] | None = Field(None, description="a range in which to find the longest life")
+    max_seconds: Duration | None = Field(
+        None, description="a limit on the run's processor time; if left out, each mesh has one that suits its size"
+    )

@@ -47,7 +47,7 @@ class Pellet:
             raise InputError(
                 "the fresh pores are too narrow for the molecules. Check the units.", "catalyst.pore_diameter"
             )
-        self._porosity = catalyst.pore_volume * catalyst.density
+        self.porosity = catalyst.pore_volume * catalyst.density
         self._filling = np.array([each.specific_volume for each in deposits]) / catalyst.pore_volume
         self._saturation = np.array([1 / (each.max_loading or np.inf) for each in deposits])
         self._poisoning = np.array([1 / (each.poisoning_loading or np.inf) for each in deposits])
@@ -59,7 +59,7 @@ class Pellet:
     def diffusivity(self, molecule: Reactant, openness: Floats) -> Floats:
         """With Spry and Sawyer's hindrance, (1 - molecule/pore)^4."""
         room = np.maximum(1 - molecule.molecule_diameter / (self.diameter * openness), _NARROWEST)
-        return molecule.diffusivity * self._porosity * openness**2 / self.catalyst.tortuosity * room**4
+        return molecule.diffusivity * self.porosity * openness**2 / self.catalyst.tortuosity * room**4
 
     def rate_constants(self, number: int, loadings: Floats, temperature: float) -> Floats:
         """Of one of `molecules`, per volume of pellet, 1/s."""
@@ -68,20 +68,20 @@ class Pellet:
             sites = np.maximum(1 - loadings[:, number] * self._saturation[number], 0.0)
         else:
             sites = np.exp(-loadings @ self._poisoning)
-        area = 4 * self._porosity / self.diameter * self.openness(loadings)
+        area = 4 * self.porosity / self.diameter * self.openness(loadings)
         return molecule.k * np.exp(molecule.activation_energy * warmth) * area * sites
 
-    def penetration(self) -> float:
-        """The least among the molecules, in the fresh pellet at the hottest, m."""
+    def penetrations(self, openness: float = 1.0) -> Floats:
+        """Each molecule's sqrt(D/k) in pores of this openness that have all their sites, at the hottest, m."""
         fresh, hottest = (
             np.zeros((1, len(self.deposits))),
             max(self.operation.temperature, self.operation.max_temperature or 0),
         )
         ratios = [
-            self.diffusivity(each, np.ones(1)) / self.rate_constants(n, fresh, hottest)
+            self.diffusivity(each, np.array([openness])) / (openness * self.rate_constants(n, fresh, hottest))
             for n, each in enumerate(self.molecules)
         ]
-        return float(np.sqrt(np.min(ratios)))
+        return np.sqrt(np.concatenate(ratios))
 
 
 class Deposition:
@@ -123,6 +123,12 @@ class Deposition:
         """The main reaction's, per volume of pellet, 1/s."""
         concentration, constants, _ = self.concentration(len(self.pellet.deposits), loadings, temperature)
         return float(self.mean(constants * concentration))
+
+    def lag(self) -> float:
+        """The longest time to a steady profile in the fresh pellet, porosity·(1 - η)/k, in s."""
+        fresh, temperature = np.zeros((self.grid.size, len(self.pellet.deposits))), self.pellet.operation.temperature
+        profiles = [self.concentration(number, fresh, temperature) for number in range(len(self.pellet.molecules))]
+        return self.pellet.porosity * max(float(self.mean((1 - relative) / k)) for relative, k, _ in profiles)
 
     def temperature(self, loadings: Floats) -> float:
         """That which holds the target conversion, by secants in 1/T; it stops a little above the reactor's limit."""

@@ -3,20 +3,22 @@
 import numpy as np
 from scipy.optimize import minimize_scalar
 
-from thiele.errors import InputError
+from thiele.budget import Budget
+from thiele.errors import ConvergenceError, InputError
 from thiele.geometry.shape import Shape
-from thiele.models.ageing.history import converged_run
 from thiele.models.ageing.inputs import Numerics
 from thiele.models.ageing.pellet import Pellet
+from thiele.models.ageing.refinement import converged_run
 from thiele.numerics.extrapolation import Estimate
 from thiele.output.result import Table
 
 _TRIALS = 7
 
 
-def longest_life(shape: Shape, pellet: Pellet, numerics: Numerics) -> tuple[Estimate, Table, list[str]]:
+def longest_life(shape: Shape, pellet: Pellet, numerics: Numerics, budget: Budget) -> tuple[Estimate, Table, list[str]]:
     """At a fixed pore volume, wider pores hold out longer but have less area."""
     lives: dict[float, float] = {}
+    errors: dict[float, float] = {}  # relative, of the trials that fell short of the tolerance
     low, high = sorted(numerics.pore_diameters or ())
     if low <= pellet.plugged * pellet.diameter or low == high:
         raise InputError(
@@ -28,7 +30,12 @@ def longest_life(shape: Shape, pellet: Pellet, numerics: Numerics) -> tuple[Esti
             pellet.catalyst.replace(pore_diameter=diameter), pellet.deposits, pellet.reactant, pellet.operation
         )
         try:
-            lives[diameter] = converged_run(shape, trial, numerics)[1]["life"].value
+            refined = converged_run(shape, trial, numerics, budget)
+            lives[diameter] = refined.limits["life"].value
+            if refined.caveats:
+                errors[diameter] = refined.error
+        except ConvergenceError as stall:
+            raise ConvergenceError(f"at a pore diameter of {diameter * 1e9:.3g} nm, {stall}") from None
         except InputError as error:
             if error.key != "operation.target_conversion":
                 raise
@@ -44,9 +51,12 @@ def longest_life(shape: Shape, pellet: Pellet, numerics: Numerics) -> tuple[Esti
         said.append("The longest life lies at an end of the pore_diameters. Widen the range.")
     if lives[best] >= pellet.operation.duration * (1 - 1e-9):
         said.append("Several pore sizes may last the whole duration. Lengthen it to tell them apart.")
+    if errors:
+        said.append(f"{len(errors)} of the pore sizes tried fell short of the tolerance, so the best is less certain.")
     # Near its peak the life is flat, so an error in it moves the peak by about that error's root.
+    worst = np.max([numerics.tolerance, *errors.values()])  # NaN, if a trial had no estimate
     return (
-        Estimate(best, 2 * width * best),
+        Estimate(best, 2 * float(np.sqrt(worst)) * best),
         {"pore_diameter": sorted(lives), "life": [lives[each] for each in sorted(lives)]},
         said,
     )

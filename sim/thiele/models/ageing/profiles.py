@@ -126,6 +126,10 @@ def ageing(catalyst: AgeingCatalyst, deposits: Sequence[Deposit], deactivation: 
         tables["activity"] = {"time": time, "activity": law.activity(time)}
         axes = {"x_label": "time on stream, s", "y_label": "relative activity"}
         charts.append(Chart(title="Activity over the run", table="activity", x="time", lines={"activity": ""}, **axes))
+    found["findings"] = [
+        "The errors are those of the arithmetic alone. Each deposit is given a cosh profile as if it were alone in a "
+        "fresh pore, and the thicknesses are added; the service-life model lets the profiles evolve together."
+    ]
     said = ["The deposits are thicker at the mouth than the pore's radius, so it was plugged before they built up."]
     summary = summarize("ageing", inputs, found, said if mouths.sum() > 1 else [])
     return Result(summary, Display(headline=headline, units=_UNITS, charts=charts), {}, lambda: tables)

@@ -1,6 +1,7 @@
 """The service life of a pellet of any shape."""
 
 import datetime
+import math
 from collections.abc import Sequence
 from functools import partial
 from typing import Any
@@ -8,19 +9,21 @@ from typing import Any
 import numpy as np
 
 from thiele import progress
+from thiele.budget import Budget
 from thiele.geometry.shape import Shape
 from thiele.geometry.shapes import require_shape
 from thiele.inputs.arguments import require, require_list
-from thiele.models.ageing.fields import DAY, charts, dataset, history_table
-from thiele.models.ageing.history import converged_run
+from thiele.models.ageing.fields import charts, dataset, history_table
+from thiele.models.ageing.history import DAY, Run
 from thiele.models.ageing.inputs import AgeingCatalyst, Numerics, Operation, Precursor, Reactant
 from thiele.models.ageing.pellet import Pellet
 from thiele.models.ageing.pore_size import longest_life
+from thiele.models.ageing.refinement import converged_run
 from thiele.numerics.extrapolation import Estimate
 from thiele.output.datasets import TimeSeries
 from thiele.output.display import Display, View, plus_minus
 from thiele.output.result import Result, Table
-from thiele.output.summary import summarize, unmet
+from thiele.output.summary import summarize
 
 _ENDINGS = {
     "plugging": "the pores plug",
@@ -47,8 +50,8 @@ def service_life(
     """Deposition in time in a pellet that sees the feed, until its pores plug or the reactor meets its limit.
 
     `reactant` is what the catalyst is there to convert. The keywords are those of a case file's [numerics]:
-    `tolerance` (1e-3), `max_unknowns`, `snapshots` (9), and `pore_diameters`, a range in which to find the size that
-    gives the longest life.
+    `tolerance` (1e-3), `max_unknowns`, `max_seconds`, `snapshots` (9), and `pore_diameters`, a range in which to find
+    the size that gives the longest life.
     """
     geometry = require_shape(geometry)
     catalyst, deposits = require(catalyst, AgeingCatalyst, "catalyst"), require_list(deposits, Precursor, "deposits")
@@ -64,17 +67,20 @@ def service_life(
     best: dict[str, Estimate] = {}
     trials: Table = {}
     said: list[str] = []
+    budget = Budget(settings.max_seconds)
     with progress.showing_progress():
         if settings.pore_diameters:
-            diameter, trials, said = longest_life(geometry, Pellet(catalyst, deposits, reactant, operation), settings)
+            given = Pellet(catalyst, deposits, reactant, operation)
+            diameter, trials, said = longest_life(geometry, given, settings, budget)
             best, catalyst = {"best_pore_diameter": diameter}, catalyst.replace(pore_diameter=diameter.value)
         pellet = Pellet(catalyst, deposits, reactant, operation)
-        run, limits, convergence, error = converged_run(geometry, pellet, settings)
+        run, limits, convergence, missed = converged_run(geometry, pellet, settings, budget)
 
     loadings = {each.name: limits.pop(f"loading {each.name}") for each in deposits}
     life = limits["life"]
     found: dict[str, Any] = {**limits, "ended_by": run.ended_by, "loading": loadings} | best
-    headline = f"{_ENDINGS[run.ended_by]} after {plus_minus(*life.times(1 / DAY))} days"
+    days = f"roughly {life.value / DAY:.3g}" if math.isnan(life.error) else plus_minus(*life.times(1 / DAY))
+    headline = f"{_ENDINGS[run.ended_by]} after {days} days"
     if operation.start_date and life.value / DAY < (datetime.date.max - operation.start_date).days:
         found["end_date"] = (operation.start_date + datetime.timedelta(days=life.value // DAY)).isoformat()
         headline += f", on {found['end_date']}"
@@ -83,11 +89,20 @@ def service_life(
     final = run.state_at(run.end)
     gaps = run.deposition.mean(run.deposition.loadings(final)) / final[-len(deposits) :] - 1
     found |= {
-        "tolerance_met": error <= settings.tolerance,
+        "tolerance_met": not missed,
+        "findings": _assumptions(run, bool(best)),
         "balances": {"mass": np.abs(gaps).max()},
         "convergence": convergence,
     }
-    said += unmet(error, settings.tolerance)
+    said += missed
+    if math.isnan(life.error):
+        headline += "; from one mesh, with no error estimate"
+    if (lag := run.deposition.lag()) > settings.tolerance * life.value:
+        headline += "; the errors leave out the time that diffusion takes"
+        said.append(
+            f"The concentrations are taken to be steady at each moment, but need about {lag:.2g} s to become so. "
+            f"That is {lag / life.value:.2g} of this run, and the errors leave it out."
+        )
 
     times = np.linspace(0, run.end, settings.snapshots)
     series = {f"fields_{number:03}.vtu": time for number, time in enumerate(times)}
@@ -102,3 +117,16 @@ def service_life(
     return Result(
         summary, display, datasets, lambda: {"history": history_table(run)} | ({"pore_sizes": trials} if trials else {})
     )
+
+
+def _assumptions(run: Run, searched: bool) -> list[str]:
+    """What the errors leave out, and a single run can't measure."""
+    said = [
+        "The errors are those of the mesh and the time steps, for one isothermal pellet that sees the feed with no "
+        "film. That is a bed's inlet: pellets further on take up less, and last longer."
+    ]
+    if run.deposition.pellet.operation.target_conversion:
+        said.append("The whole bed is taken to age as that pellet does, and diffusivities not to rise as it warms.")
+    if searched:
+        said.append("The other results are for exactly the best_pore_diameter given, and leave out its own error.")
+    return said
