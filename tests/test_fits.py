@@ -106,3 +106,24 @@ def test_intrinsic_constants_from_disguised_rates(kinetics, truth):
 def test_bad_data(call, message):
     with pytest.raises(th.InputError, match=message):
         call()
+
+
+EXACT_RATES = {"diameter (mm)": [1, 2, 4], "rate": 20 * th.analytic.sphere(np.array([0.5, 1, 2]) * np.sqrt(10))}
+
+
+def fit_k(**numerics):
+    feed = th.Conditions(concentration=2)
+    return th.fit_rates(EXACT_RATES, ["k"], th.Sphere(diameter=1), th.PowerLaw(k=8), PLAIN, feed, **numerics)
+
+
+def test_the_interval_counts_the_pellets_numerical_errors():
+    """The data have no scatter, so the meshes alone keep the fit from the truth."""
+    low, high = fit_k(tolerance=1e-2).intervals["k"]
+    assert low < 10 < high < 1.05 * low
+
+
+def test_a_fit_repeats_its_pellets_caveats_and_keeps_to_its_time():
+    with pytest.warns(th.ThieleWarning, match=r"In experiment \d.*was not met"):
+        assert not fit_k(tolerance=1e-8, max_unknowns=100).tolerance_met
+    with pytest.raises(th.ConvergenceError, match=r"in experiment \d, with k = .*time limit"):
+        fit_k(max_seconds=1e-3)

@@ -6,11 +6,13 @@ from typing import Any, Literal, NamedTuple
 import numpy as np
 from scipy import optimize, special, stats
 
+from thiele import budget
 from thiele.arrays import Floats
 from thiele.errors import ConvergenceError, InputError
 
 _CONFIDENCE = 0.95
 _LOOSE = np.log(10)  # half the width of an interval, in its own scale, that fixes nothing
+_FLAT = 1e-7  # of the Jacobian's largest singular value: what its differences can't tell from zero
 _SCALES: dict[str, tuple[Any, Any]] = {"positive": (np.log, np.exp), "fraction": (special.logit, special.expit)}
 
 
@@ -42,8 +44,12 @@ def least_squares(
     observed: Floats,
     relative: bool,
     step: float = 1e-6,
+    model_errors: Callable[[dict[str, float]], Floats] | None = None,
 ) -> Fit:
-    """The errors are taken to be independent, normal and equally large. `step` is for the model's differences."""
+    """The data's errors are taken to be independent, normal and equally large.
+
+    `step` is for the model's differences. `model_errors` are its numerical ones, which widen the intervals.
+    """
     freedom = len(observed) - len(unknowns)
     if freedom < 1:
         raise InputError(
@@ -57,6 +63,7 @@ def least_squares(
         return {name: float(each.value(shift)) for (name, each), shift in zip(unknowns.items(), shifts, strict=True)}
 
     def residuals(shifts: Floats) -> Floats:
+        budget.check()
         with np.errstate(all="ignore"):
             predicted = model(named(shifts))
             return np.log(observed / predicted) if relative else (observed - predicted) / size
@@ -79,18 +86,21 @@ def least_squares(
     scatter = np.sqrt(2 * best.cost / freedom)
     _, spread, directions = np.linalg.svd(best.jac, full_matrices=False)
     # A direction that the model doesn't feel is free, however well the rest fits.
-    flat = spread <= 1e-7 * spread[0]
+    flat = spread <= _FLAT * spread[0]
     errors = np.linalg.norm(directions[~flat].T / spread[~flat], axis=1) * scatter
-    widths = np.where(
-        (np.abs(directions[flat]) > 0.01).any(axis=0), np.inf, stats.t.ppf((1 + _CONFIDENCE) / 2, freedom) * errors
-    )
+    widths = stats.t.ppf((1 + _CONFIDENCE) / 2, freedom) * errors
+    fitted = model(named(best.x))
+    if model_errors:  # they may all push one way, so their effects add
+        of_residuals = model_errors(named(best.x)) / (np.abs(fitted) if relative else size)
+        widths += np.abs(np.linalg.pinv(best.jac, _FLAT)) @ of_residuals
+    widths[(np.abs(directions[flat]) > 0.01).any(axis=0)] = np.inf
     low, values, high = named(best.x - widths), named(best.x), named(best.x + widths)
     loose = [name for name, width in zip(unknowns, widths, strict=True) if width > _LOOSE]
     return Fit(
         values,
         {name: (low[name], high[name]) for name in values},
         loose,
-        model(values),
+        fitted,
         best.fun * size,
         scatter * size,
     )

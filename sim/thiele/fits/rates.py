@@ -1,25 +1,32 @@
 """A rate law's constants from rates observed on whole pellets."""
 
+import math
+import time
 import warnings
 from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 
-from thiele import progress
+from thiele import budget, progress
 from thiele.arrays import Floats
+from thiele.budget import Budget
 from thiele.chemistry.catalyst import Catalyst
 from thiele.chemistry.conditions import Conditions
 from thiele.chemistry.kinetics import Kinetics, PowerLaw, Reactions
-from thiele.errors import InputError, ThieleWarning, at_key, suggest
+from thiele.errors import ConvergenceError, InputError, ThieleWarning, at_key, suggest
 from thiele.fits.data import Data, read_data, scatter_kind
 from thiele.fits.least_squares import Unknown, least_squares
 from thiele.fits.results import fit_result
 from thiele.geometry.shape import Shape
 from thiele.inputs.tables import Column, Table
 from thiele.inputs.units import parse_unit, split_quantity
+from thiele.models.effectiveness.meshes import Numerics
 from thiele.models.effectiveness.model import checked, effectiveness
 from thiele.output.result import Result
+
+# The search's usual time: this long, plus so many iterations at the first one's cost. Most fits take under twenty.
+_LEAST_SECONDS, _ITERATIONS = 120.0, 200
 
 
 def _adjustable(kinetics: Kinetics) -> dict[str, tuple[float, str]]:
@@ -63,6 +70,54 @@ def _experiments(table: Table, rate: Column, geometry: Shape, conditions: Condit
     return experiments
 
 
+class _Pellets:
+    """Every experiment's pellet, solved with trial values of the constants."""
+
+    def __init__(
+        self, experiments: list[tuple[Shape, Conditions]], kinetics: Kinetics, catalyst: Catalyst, numerics: Numerics
+    ) -> None:
+        self._experiments, self._kinetics, self._catalyst, self._numerics = experiments, kinetics, catalyst, numerics
+        self._constants = _adjustable(kinetics)
+        self._values: dict[str, float] = {}
+        self.summaries: list[dict[str, Any]] = []  # at the last values
+
+    def rates(self, values: dict[str, float]) -> Floats:
+        return np.array([each["rate"] for each in self._solved(values)])
+
+    def errors(self, values: dict[str, float]) -> Floats:
+        """A rate from one mesh alone has no estimate, and may be off by as much as itself."""
+        return np.array(
+            [abs(each["rate"]) if each["rate_error"] is None else each["rate_error"] for each in self._solved(values)]
+        )
+
+    def caveats(self) -> list[str]:
+        """The pellets' own at the last values: those of the first experiment that has any, and how many more do."""
+        rows = [row for row, each in enumerate(self.summaries) if each["warnings"]]
+        more = f" (and {len(rows) - 1} more have caveats)" if len(rows) > 1 else ""
+        first = self.summaries[rows[0]]["warnings"] if rows else []
+        return [f"In experiment {rows[0] + 1}{more}: {said}" for said in first]
+
+    def _solved(self, values: dict[str, float]) -> list[dict[str, Any]]:
+        if values == self._values:
+            return self.summaries
+        tried = ", ".join(f"{name} = {value:.5g}" for name, value in values.items())
+        progress.report(f"trying {tried}")
+        if isinstance(self._kinetics, Reactions):
+            written = {name: f"{value!r} {self._constants[name][1]}" for name, value in values.items()}
+            trial: Kinetics = self._kinetics.replace(constants=self._kinetics.constants | written)
+        else:
+            trial = self._kinetics.replace(**values)
+        summaries = []
+        for number, (shape, gas) in enumerate(self._experiments, start=1):
+            try:
+                summaries.append(effectiveness(shape, trial, self._catalyst, gas, **self._numerics.resolved()).summary)
+                budget.check()  # a pellet that ran out of the fit's time has a rougher rate than the rest
+            except ConvergenceError as stall:
+                raise ConvergenceError(f"in experiment {number}, with {tried}: {stall}") from None
+        self._values, self.summaries = values, summaries
+        return summaries
+
+
 def fit_rates(
     data: Data,
     parameters: Sequence[str],
@@ -101,26 +156,26 @@ def fit_rates(
         )
         experiments = _experiments(table, column, geometry, inputs["conditions"])
 
-    def rates(values: dict[str, float]) -> Floats:
-        progress.report("trying " + ", ".join(f"{name} = {value:.5g}" for name, value in values.items()))
-        if isinstance(kinetics, Reactions):
-            trial: Kinetics = kinetics.replace(
-                constants=kinetics.constants | {n: f"{v!r} {constants[n][1]}" for n, v in values.items()}
-            )
-        else:
-            trial = kinetics.replace(**values)
-        return np.array(
-            [effectiveness(shape, trial, catalyst, gas, **settings.resolved()).rate for shape, gas in experiments]
-        )
-
+    if zero := [name for name in parameters if not constants[name][0]]:
+        raise InputError(f"give {zero[0]} a starting value other than zero.", "kinetics")
     unknowns = {
         name: Unknown(constants[name][0], "positive" if constants[name][0] > 0 else "any") for name in parameters
     }
-    if zero := [name for name in parameters if not constants[name][0]]:
-        raise InputError(f"give {zero[0]} a starting value other than zero.", "kinetics")
+    pellets, allowed = _Pellets(experiments, kinetics, catalyst, settings), Budget(settings.max_seconds)
     with progress.showing_progress(), warnings.catch_warnings(action="ignore", category=ThieleWarning):
-        # Far larger than the jump that a change of mesh makes in a rate.
-        fit = least_squares(rates, unknowns, observed, errors == "relative", step=0.1 * settings.tolerance**0.25)
+        started = time.thread_time()
+        with allowed.for_mesh(math.inf):  # each pellet has a limit of its own
+            pellets.rates({name: float(each.value(0.0)) for name, each in unknowns.items()})
+        iteration = (2 * len(unknowns) + 1) * (time.thread_time() - started)
+        with allowed.for_mesh(_LEAST_SECONDS + _ITERATIONS * iteration):
+            # Far larger than the jump that a change of mesh makes in a rate.
+            step = 0.1 * settings.tolerance**0.25
+            fit = least_squares(pellets.rates, unknowns, observed, errors == "relative", step, pellets.errors)
     inputs |= {"data": data, "parameters": list(parameters), "columns": list(columns), "errors": errors}
     units = "the units that they were given in" if isinstance(kinetics, Reactions) else "SI"
-    return fit_result("fit-rates", inputs, {"rate": fit}, ("fitted rate, mol/(m³ s)", fit.fitted), {}, units)
+    extra = {
+        "tolerance_met": all(each["tolerance_met"] for each in pellets.summaries),
+        "findings": ["The intervals also count the numerical errors of the pellets' rates."],
+    }
+    x = ("fitted rate, mol/(m³ s)", fit.fitted)
+    return fit_result("fit-rates", inputs, {"rate": fit}, x, extra, units, pellets.caveats())

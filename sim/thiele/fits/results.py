@@ -1,6 +1,6 @@
 """A fit's summary and plots."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -22,6 +22,7 @@ def fit_result(
     x: tuple[str, Floats],
     extra: dict[str, Any],
     units: str = "SI",
+    caveats: Sequence[str] = (),
 ) -> Result:
     """One fit for each series of the data. With several, a parameter's name ends in its series'."""
     values, intervals, loose, table = {}, {}, [], {"x": x[1]}
@@ -34,13 +35,14 @@ def fit_result(
         observed = fit.fitted * np.exp(fit.residuals) if inputs["errors"] == "relative" else fit.fitted + fit.residuals
         table |= {f"observed_{series}": observed, f"fitted_{series}": fit.fitted, f"residual_{series}": fit.residuals}
     table = {name: column[np.argsort(x[1], kind="stable")] for name, column in table.items()}
-    found = {
+    found: dict[str, Any] = {
         "parameters": values,
         "intervals": intervals,
         "undetermined": loose,
         "scatter": {s: fit.scatter for s, fit in fits.items()},
     }
     found["findings"] = ["Here ± and the intervals are 95% confidence limits, from the scatter of the data."]
+    found |= extra | {"findings": [*found["findings"], *extra.get("findings", ())]}
     said = (
         [f"The data can't fix {', '.join(loose)}. Measure over a wider range, or hold a parameter fixed."]
         if loose
@@ -64,4 +66,4 @@ def fit_result(
     )
     inputs["data"] = "given in Python" if isinstance(inputs["data"], Mapping) else str(locate(Path(inputs["data"])))
     display = Display(headline=f"in {units}, with 95% intervals: {listing}", charts=charts)
-    return Result(summarize(model, inputs, found | extra, said), display, {}, lambda: {"fit": table})
+    return Result(summarize(model, inputs, found, [*said, *caveats]), display, {}, lambda: {"fit": table})
