@@ -251,8 +251,7 @@ def test_a_reactant_that_runs_out_in_a_pellet_follows_the_generalized_modulus():
     assert result.effectiveness * result.thiele_modulus == pytest.approx(1, rel=5e-3)
 
 
-def test_coverages_that_never_settle_end_the_run(monkeypatch):
-    monkeypatch.setattr("thiele.chemistry.mechanisms.coverages._PATIENCE", 3)
+def test_a_pellet_that_cokes_where_its_oxygen_has_run_out_follows_the_generalized_modulus():
     gas = th.Conditions(temperature=1000, composition="CO: 2%, O2: 0.5%, N2: balance")
-    with pytest.raises(th.ConvergenceError, match="coverages don't settle"):
-        th.effectiveness(th.Sphere(diameter="1 mm"), th.Mechanism(file="ptcombust.yaml"), POROUS, gas)
+    result = th.effectiveness(th.Slab(thickness="1 mm"), th.Mechanism(file="ptcombust.yaml"), POROUS, gas)
+    assert result.effectiveness * result.thiele_modulus == pytest.approx(1, rel=5e-3)

@@ -22,7 +22,7 @@ _LARGEST_LOG_PROBABILITY = 0.5  # in Motz and Wise's correction, which has a pol
 
 class LogConstants(NamedTuple):
     values: Floats  # ln k, [point, step]
-    by_log_coverage: Floats  # [point, step of `RateConstants.dependent`, species]
+    by_log_coverage: Floats  # [point, term]: of the step in `term_steps`, by the species in `term_species`
     by_temperature: Floats  # [point, step]
 
 
@@ -34,17 +34,21 @@ class RateConstants:
         self._exponents = np.array([rate.temperature_exponent for rate in rates])
         self._energies = np.array([rate.activation_energy for rate in rates]) / _R
 
-        self.dependent = [number for number, step in enumerate(steps) if coverage_terms(step)]  # on coverage
-        self._linear, self._power = np.zeros((2, len(self.dependent), len(names)))
-        repulsion = np.zeros((len(_POWERS), len(self.dependent), len(names)))
-        for row, number in enumerate(self.dependent):
-            for name, terms in coverage_terms(steps[number]).items():
-                if name not in names:  # so m is not positive, or the step would have been left out too
-                    self._log_factors[number] += terms["m"] * np.log(ABSENT)
-                    continue
-                species, energies = names.index(name), np.atleast_1d(terms["E"])
-                self._linear[row, species], self._power[row, species] = np.log(10) * terms["a"], terms["m"]
-                repulsion[: len(energies), row, species] = energies / _R
+        terms = []  # one for each coverage that a step depends on
+        for number, step in enumerate(steps):
+            for name, term in coverage_terms(step).items():
+                if name in names:
+                    terms.append(term | {"step": number, "species": names.index(name)})
+                else:  # so m is not positive, or the step would have been left out too
+                    self._log_factors[number] += term["m"] * np.log(ABSENT)
+        self.term_steps = np.array([term["step"] for term in terms], dtype=int)
+        self.term_species = np.array([term["species"] for term in terms], dtype=int)
+        self._sum_by_step = np.eye(len(steps))[self.term_steps]
+        self._linear = np.log(10) * np.array([term["a"] for term in terms])
+        self._power = np.array([term["m"] for term in terms])
+        repulsion = np.zeros((len(_POWERS), len(terms)))
+        for column, term in enumerate(terms):
+            repulsion[: np.size(term["E"]), column] = np.divide(term["E"], _R)
         self._repulsion = [(power, each) for power, each in zip(_POWERS, repulsion, strict=True) if each.any()]
 
         self._sticks, self._motz_wise, self._log_impacts = np.zeros((3, len(rates)))
@@ -56,22 +60,22 @@ class RateConstants:
 
     def __call__(self, coverages: Floats, temperature: Floats) -> LogConstants:
         """No coverage may be zero. One that a scheme has pushed below zero counts by its size in θ^m."""
-        temperature = temperature[:, None]
-        log_temperature, energies = np.log(temperature), np.tile(self._energies, (len(temperature), 1))
-        by_log_coverage = self._power + coverages[:, None] * self._linear
+        temperature, coverages = temperature[:, None], coverages[:, self.term_species]
+        by_log_coverage, added_energies = self._power + self._linear * coverages, np.zeros(coverages.shape)
         for power, repulsion in self._repulsion:
-            powers = coverages**power
-            energies[:, self.dependent] += powers @ repulsion.T
-            by_log_coverage -= (power * powers / temperature)[:, None] * repulsion
-        energies /= temperature
+            added = repulsion * coverages**power
+            added_energies += added
+            by_log_coverage -= power * added / temperature
+        log_temperature = np.log(temperature)
+        energies = (self._energies + added_energies @ self._sum_by_step) / temperature  # E/RT
         log_k = self._log_factors + self._exponents * log_temperature - energies
-        log_k[:, self.dependent] += coverages @ self._linear.T + np.log(np.abs(coverages)) @ self._power.T
+        log_k += (self._linear * coverages + self._power * np.log(np.abs(coverages))) @ self._sum_by_step
         by_log_temperature = self._exponents + energies
         if self._motz_wise.any():
             gain = 1 / (1 - self._motz_wise * np.exp(np.minimum(log_k, _LARGEST_LOG_PROBABILITY)) / 2)
             sensitivity = np.where(log_k < _LARGEST_LOG_PROBABILITY, gain, 1.0)
             log_k += np.log(gain)
             by_log_temperature *= sensitivity
-            by_log_coverage *= sensitivity[:, self.dependent, None]
+            by_log_coverage *= sensitivity[:, self.term_steps]
         log_k += self._log_impacts + self._sticks / 2 * log_temperature
         return LogConstants(log_k, by_log_coverage, (by_log_temperature + self._sticks / 2) / temperature)

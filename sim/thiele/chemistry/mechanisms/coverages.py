@@ -1,5 +1,6 @@
 """A surface mechanism as a plain rate law, with its coverages steady at each point."""
 
+import math
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -13,30 +14,45 @@ from thiele.chemistry.mechanisms.surface import TINY, Surface
 from thiele.chemistry.network import Rates
 from thiele.errors import ConvergenceError
 
-_PATIENCE = 20  # calls that may march some point to no end, which is what makes a hopeless run slow
+_PATIENCE = 30  # marches that may meet a jump or find no end; runs that converge have met a few on their way
 _BATCH = 2**19  # numbers in an array [point, species, step]; more only fill the memory
 _NEAR = 0.3  # of a coverage: a state further from its neighbour's may be on another branch, and is found in time
 _KELVINS_PER_E_FOLD = 20.0  # about what changes a rate as much as a factor e in a concentration does
+_SAME_GAS = 0.02  # the distance in `_places` within which a change of `_NEAR` counts as a jump
+_TRACE = 1e-9  # mol/m³: how far a species is below this says little about the coverages
+_FIRST_MARCHED = 32  # points at once; fewer take no less time
+_REMEMBERED = 4096  # marched points; more slow the search for the nearest
 _SWAMPING = 1e7  # times the gas's net rates: the rounding of a faster step would show in them
 _CHECKED_POINTS = 24  # for a second steady state
 _SAME_STATE = 1e-3  # of a coverage
 
 
-class _Solved(NamedTuple):
+class _Points(NamedTuple):
     concentrations: Floats
     temperature: Floats
     coverages: Floats
 
+    def at(self, index: Any) -> "_Points":
+        return _Points(*(each[index] for each in self))
+
+    def settled(self) -> "_Points | None":
+        found = np.isfinite(self.coverages[:, 0])
+        return self.at(found) if found.any() else None
+
 
 class SteadyCoverages:
-    """Each point starts from the nearest one of the call before, so that a bistable surface keeps its state."""
+    """Each point continues from the nearest one that is known, so that a bistable surface keeps its state.
+
+    Where that fails, the point is marched in time from the initial coverages.
+    """
 
     def __init__(self, surface: Surface) -> None:
         self._surface = surface
         self._batch = max(1, _BATCH // surface.site_yields.size)
-        self._last: _Solved | None = None
+        self._last: _Points | None = None  # of the call before
+        self._marched: _Points | None = None  # from the initial coverages, newest first
         self._swamping: Flags | None = None  # by step, judged in the first gas, which is the feed
-        self._failures = 0
+        self._troubles, self._hopeless_count, self._reason = 0, math.inf, ""
 
     def __call__(self, concentrations: Floats, temperature: Any) -> Rates:
         concentrations = np.maximum(concentrations, TINY)
@@ -81,36 +97,75 @@ class SteadyCoverages:
 
     def coverages(self, concentrations: Floats, temperature: Floats) -> Floats:
         """[point, species]; NaN where no steady state is found."""
-        from scipy.spatial import KDTree
-
-        if self._failures >= _PATIENCE:
-            raise ConvergenceError(
-                "the coverages don't settle in parts of the catalyst, as on a surface that oscillates"
-            )
-        concentrations, temperature = np.maximum(concentrations, TINY), np.array(temperature, dtype=float)
-        coverages = np.tile(self._surface.initial, (len(temperature), 1))
-        if not (np.isfinite(concentrations).all() and np.isfinite(temperature).all() and (temperature > 0).all()):
-            return coverages * np.nan
-        if last := self._last:
-            known = KDTree(_places(last.concentrations, last.temperature))
-            coverages = last.coverages[known.query(_places(concentrations, temperature))[1]]
-        with np.errstate(all="ignore"):
-            for k in self._batches(coverages):
-                budget.check()
-                coverages[k] = self._settle(concentrations[k], temperature[k], coverages[k])
-        settled = np.isfinite(coverages).all(axis=1)
-        self._failures += not settled.all()
-        if settled.any():
-            self._last = _Solved(concentrations[settled], temperature[settled], coverages[settled])
+        if len(temperature) >= self._hopeless_count:  # a coarser mesh's solution can still be read
+            raise ConvergenceError(self._reason)
+        coverages = np.full((len(temperature), len(self._surface.names)), np.nan)
+        points = _Points(np.maximum(concentrations, TINY), np.array(temperature, dtype=float), coverages)
+        if not (np.isfinite(_places(points)).all() and (temperature > 0).all()):
+            return coverages
+        pending, most_marched = np.arange(len(coverages)), _FIRST_MARCHED
+        while len(pending):
+            if self._marched:
+                coverages[pending] = self._from_neighbours(points.at(pending))
+                pending = pending[np.isnan(coverages[pending, 0])]
+            if len(pending):
+                # To march is slow, so a sample goes first, and the rest try again from there.
+                sample = pending[:: math.ceil(len(pending) / most_marched)]
+                coverages[sample] = self._from_initial(points.at(sample))
+                self._remember(points.at(sample), len(coverages))
+                pending, most_marched = np.setdiff1d(pending, sample), 4 * most_marched
+        self._last = points.settled() or self._last
         return coverages
 
-    def _settle(self, concentrations: Floats, temperature: Floats, start: Floats) -> Floats:
-        surface = self._surface
-        if self._last is None:
-            return march(surface, concentrations, temperature, start)
-        coverages, found = implicit_step(surface, concentrations, temperature, start, np.full(len(start), np.inf))
-        if (far := ~(found & (np.abs(coverages - start).max(axis=1) < _NEAR))).any():
-            coverages[far] = march(surface, concentrations[far], temperature[far], start[far])
+    def _remember(self, marched: _Points, count: int) -> None:
+        """Also gives up on a mesh of `count` points whose surface keeps jumping, or never settles."""
+        trouble = ""
+        if settled := marched.settled():
+            trouble = self._jump(settled)
+            self._marched = _joined([settled, self._marched]).at(np.s_[:_REMEMBERED])
+        if np.isnan(marched.coverages).any():
+            trouble = "don't settle in part of the catalyst, where the surface may oscillate"
+        self._troubles += bool(trouble)
+        if trouble and self._troubles > _PATIENCE:
+            self._hopeless_count, self._reason = count, f"the coverages {trouble}"
+
+    def _jump(self, points: _Points) -> str:
+        """Words for the largest change of coverage from a known point in nearly the same gas, if it is large."""
+        if self._marched is None:
+            return ""
+        distances, known = self._nearest(points)
+        gaps = np.abs(points.coverages - known) * (distances < _SAME_GAS)[:, None]
+        if gaps.max() < _NEAR:
+            return ""
+        point = gaps.max(axis=1).argmax()
+        states = []
+        for coverages in (known[point], points.coverages[point]):
+            commonest = np.argsort(-coverages)[:2]
+            states.append(" and ".join(f"{coverages[k]:.0%} {self._surface.names[k]}" for k in commonest))
+        return f"jump in part of the catalyst, from {states[0]} to {states[1]}, so the rate has a step there"
+
+    def _nearest(self, points: _Points) -> tuple[Floats, Floats]:
+        """The distance from each to the nearest point that is known, and the coverages there."""
+        from scipy.spatial import KDTree
+
+        known = _joined([self._last, self._marched])
+        distances, nearest = KDTree(_places(known)).query(_places(points))
+        return distances, known.coverages[nearest]
+
+    def _from_initial(self, points: _Points) -> Floats:
+        start = np.tile(self._surface.initial, (len(points.temperature), 1))
+        with np.errstate(all="ignore"):
+            return np.concatenate([march(self._surface, *points.at(k)[:2], start[k]) for k in self._batches(start)])
+
+    def _from_neighbours(self, points: _Points) -> Floats:
+        """By Newton's method from the nearest point that is known; NaN where that fails or goes far."""
+        coverages = self._nearest(points)[1]
+        for k in self._batches(coverages):
+            budget.check()
+            start = coverages[k]
+            with np.errstate(all="ignore"):
+                after, found = implicit_step(self._surface, *points.at(k)[:2], start, np.full(len(start), np.inf))
+            coverages[k] = np.where((found & (np.abs(after - start).max(axis=1) < _NEAR))[:, None], after, np.nan)
         return coverages
 
     def findings(self) -> list[str]:
@@ -123,9 +178,7 @@ class SteadyCoverages:
             return []
         by_coverage = np.argsort(self._last.coverages[:, self._last.coverages.std(axis=0).argmax()])
         sample = np.unique(by_coverage[np.linspace(0, len(by_coverage) - 1, _CHECKED_POINTS).astype(int)])
-        concentrations, temperature, kept = (each[sample] for each in self._last)
-        with np.errstate(all="ignore"):
-            fresh = march(self._surface, concentrations, temperature, np.tile(self._surface.initial, (len(kept), 1)))
+        kept, fresh = self._last.coverages[sample], self._from_initial(self._last.at(sample))
         gaps = np.nan_to_num(np.abs(fresh - kept))
         if gaps.max() < _SAME_STATE:
             return []
@@ -137,6 +190,10 @@ class SteadyCoverages:
         ]
 
 
-def _places(concentrations: Floats, temperature: Floats) -> Floats:
+def _places(points: _Points) -> Floats:
     """Coordinates in which points that are near each other have like coverages."""
-    return np.column_stack([np.log(concentrations), temperature / _KELVINS_PER_E_FOLD])
+    return np.column_stack([np.log(points.concentrations + _TRACE), points.temperature / _KELVINS_PER_E_FOLD])
+
+
+def _joined(parts: list[_Points | None]) -> _Points:
+    return _Points(*map(np.concatenate, zip(*filter(None, parts), strict=True)))

@@ -23,11 +23,14 @@ _SEED = 1e-50  # of each species in that initial state, so that every logarithm 
 _LEAST_LOG = -300.0  # of a coverage: far below any that the seed keeps up
 
 _STRIDE = 0.1  # the change of coverage that a time step aims at; much longer ones can cross to another steady state
-_MOST_GROWTH = 100.0  # of the time step; with more, Newton's method fails more often than steps are saved
+# A time step may grow by a factor that is the least after a failure, and is squared with each success that uses it up.
+# So the decades in which nothing happens pass in a few steps, and an ignition is not overshot again and again.
+_LEAST_GROWTH, _FIRST_GROWTH, _MOST_GROWTH, _CUT = 2.0, 100.0, 1e4, 0.1
 _TRACKED_STEPS = 150  # a surface that has not settled by then may oscillate, and longer strides damp that
 _MOST_STEPS = 400
 _ITERATIONS = 12  # of Newton's method in a time step, before a shorter one is tried
 _LONGEST_UPDATE = 30.0  # of ln θ in an iteration
+_REORDERING = 4.0  # after a longer one the steps are ranked again; to do so every time doubles the cost
 _ON_THE_WAY, _AT_THE_END = 3e-2, 1e-7  # the last update of ln θ; the error left is about its square
 
 
@@ -89,8 +92,8 @@ def implicit_step(
         found[active[done]] = np.linalg.slogdet(-jacobian[done]).sign > 0
         if not len(active := active[going]):
             break
-        is_reordered = (sizes[going] > 1).any()  # other steps may be the fastest now
-        separated = None if is_reordered else Separated(*(each[going] for each in separated))
+        is_stale = sizes[going].max() > _REORDERING
+        separated = None if is_stale else Separated(*(each[going] for each in separated))
     return after, found
 
 
@@ -100,6 +103,7 @@ def march(surface: Surface, concentrations: Floats, temperature: Floats, start: 
     turnover = np.abs(surface.one_way(concentrations, coverages, temperature).rates) / surface.site_density
     durations = _STRIDE / (turnover.max(axis=1) + 1 / _RENEWAL)
     settled, active = np.zeros(len(start), dtype=bool), np.flatnonzero(durations > 0)
+    growth = np.full(len(start), _FIRST_GROWTH)
     for count in range(_MOST_STEPS):
         if not len(active):
             break
@@ -112,8 +116,9 @@ def march(surface: Surface, concentrations: Floats, temperature: Floats, start: 
         strides = np.abs(after - before).max(axis=1) / (_STRIDE if count < _TRACKED_STEPS else 1.0)
         taken = found & (strides < 2)
         coverages[active[taken]] = after[taken]
-        factors = np.where(taken, 1 / np.maximum(strides, 1 / _MOST_GROWTH), 0.1)
-        durations[active] = np.minimum(duration, _RENEWAL) * factors
+        factors = np.minimum(1 / strides, growth[active])
+        durations[active] = np.minimum(duration, _RENEWAL) * np.where(taken, factors, _CUT)
+        growth[active] = np.where(taken, np.clip(factors**2, _LEAST_GROWTH, _MOST_GROWTH), _LEAST_GROWTH)
         settled[active[taken & is_last]] = True
         active = active[~settled[active]]
     return np.where(settled[:, None], coverages, np.nan)

@@ -23,7 +23,7 @@ def invariants(yields: Floats, preference: Sequence[int]) -> tuple[Floats, list[
     for species in preference:
         done = len(leaders)
         if done < len(rows) and np.abs(rows[done:, species]).max() > ROUNDING:
-            best = done + np.abs(rows[done:, species]).argmax()
+            best = done + int(np.abs(rows[done:, species]).argmax())
             rows[[done, best]] = rows[[best, done]]
             pivot = rows[done] / rows[done, species]
             rows -= np.outer(rows[:, species], pivot)

@@ -112,8 +112,8 @@ class Surface:
             row, column = np.nonzero(orders)
             by_amounts = one_way[:, first + row] * orders[row, column] / amounts[:, column]
             slopes[:, self.step_of[first + row], column] += by_amounts
-        dependent = self._constants.dependent
-        slopes[:, dependent, count:-1] += net[:, dependent, None] * by_log_coverage / amounts[:, None, count:]
+        step, column = self._constants.term_steps, count + self._constants.term_species
+        slopes[:, step, column] += net[:, step] * by_log_coverage / amounts[:, column]
         slopes[:, :, -1] = self.by_step(one_way * by_temperature)
         return Rates(net, slopes)
 
@@ -128,8 +128,8 @@ class Surface:
         rates, by_log_coverage, by_temperature = self._mass_action(amounts, temperature)
         log_slopes = np.empty((*rates.shape, amounts.shape[1] + 1))
         log_slopes[:, :, :-1], log_slopes[:, :, -1] = self._orders, by_temperature
-        direction, row = np.nonzero(self.step_of[:, None] == np.array(self._constants.dependent))
-        log_slopes[:, direction, self._gas_count : -1] += by_log_coverage[:, row]
+        direction, term = np.nonzero(self.step_of[:, None] == self._constants.term_steps)
+        log_slopes[:, direction, self._gas_count + self._constants.term_species[term]] += by_log_coverage[:, term]
         return OneWay(rates, log_slopes)
 
     def _mass_action(self, amounts: Floats, temperature: Floats) -> tuple[Floats, Floats, Floats]:
