@@ -50,7 +50,7 @@ for end in (5e-4, 1e-3, 1.5e-3, 2e-3, 5e-3, 1e-2):
             now + duration,
             min(1.3 * step, 5e-5),
         )
-    conversions = measure(equations, equations.snapshot(vector), 1e-3)["conversion"]
+    conversions = measure(equations, vector, 1e-3)["conversion"]
     names = [problem.gas.names[k] for k in problem.reported]
     print(f"{f'stopped after {end * 1e3:g} ms':50}{conversions[names.index('NO')]:.3f}")
 show("with gas reactions", RHODIUM.replace(gas_reactions=True))

@@ -63,7 +63,7 @@ def segregated(inflow: th.Conditions, level: int, target: float, seconds: float)
     grid, now, network, surface = equations.grid, equations.snapshot(vector), problem.network, problem.network.surface
     start = time.perf_counter()
     mesh = fipy.Grid2D(dx=grid.widths, dy=np.diff(grid.y_faces))
-    u, v = equations.flow.velocities(now.stream, now.transport.fluid)[:2]
+    u, v = equations.flow.velocities(now.transport.stream, now.transport.fluid)[:2]
     velocity = fipy.FaceVariable(mesh=mesh, rank=1, value=[np.append(0 * v, u.T), np.append(v.T, 0 * u)])
     at_wall, height = slice(-len(grid.x), None), grid.y_faces[-1] - grid.y_faces[-2]
     feed = problem.concentrations(problem.inlet[None])[0]

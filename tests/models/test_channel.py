@@ -1,5 +1,7 @@
 """Balances, Jacobians, walls, and the findings of Aikawa and others."""
 
+from functools import cache
+
 import fipy
 import numpy as np
 import pytest
@@ -13,7 +15,6 @@ from thiele.geometry.mesh import product
 from thiele.models.channel.inputs import Numerics
 from thiele.models.channel.problem import Problem
 from thiele.models.channel.solve import equations_at, steady
-from thiele.models.channel.start_up import StartUp
 from thiele.numerics.block_lines import block_lines
 from thiele.numerics.fipy_mesh import to_fipy
 
@@ -24,13 +25,23 @@ OXIDATION = th.Reactions(
 )
 LEAN = th.Conditions(temperature=600, velocity=1, composition="CO: 1%, O2: 10%, N2: balance")
 COAT = {"washcoat_thickness": "40 um", "area_ratio": 3}
+PORES = th.Catalyst(pore_diameter="10 nm", porosity=0.4)
 HYDROGEN = th.Conditions(temperature=900, velocity=2, composition="H2: 2%, O2: 10%, AR: balance")
 CASES = {
     "rhodium": (PLATES, RHODIUM, None, exhaust(0.9), th.Wall()),
     "adiabatic": (TUBE, OXIDATION, None, LEAN, th.Wall(adiabatic=True)),
     "cooled": (TUBE, OXIDATION, PLAIN, LEAN, th.Wall(heat_transfer_coefficient=200, temperature=650, **COAT)),
     "resolved": (PLATES, RHODIUM, PLAIN, exhaust(1.1), th.Wall(washcoat="resolved", temperature=800, **COAT)),
-    "coated": (PLATES, RHODIUM, PLAIN, exhaust(1.1, inlet="flux"), th.Wall(**COAT)),
+    "first-order η": (PLATES, RHODIUM, PLAIN, exhaust(1.1, inlet="flux"), th.Wall(washcoat="effectiveness", **COAT)),
+    "hot pores": (TUBE, OXIDATION, PORES.replace(conductivity=0.05), LEAN, th.Wall(adiabatic=True, **COAT)),
+    "hot first order": (
+        TUBE,
+        th.PowerLaw(k=2000, reactant="CO", heat_of_reaction=-3e5, activation_energy=5e4, reference_temperature=600),
+        PORES,
+        LEAN,
+        th.Wall(adiabatic=True, washcoat_thickness="40 um"),
+    ),
+    "burn-out": (TUBE.replace(length=0.5), sink(10), None, TRACE.replace(velocity=3), th.Wall()),
     "deposit": (
         TUBE,
         sink(0.004),
@@ -62,6 +73,7 @@ CASES = {
 }
 
 
+@pytest.mark.filterwarnings("ignore:washcoat = ")
 @pytest.mark.parametrize("name", CASES)
 def test_balances_close_and_coverages_are_shares(name):
     result = th.channel(*CASES[name])
@@ -73,24 +85,24 @@ def test_balances_close_and_coverages_are_shares(name):
     assert np.isfinite(result.fields["velocity"]).all()
 
 
+@pytest.mark.parametrize("rate", [0.0, 0.5])
 @pytest.mark.parametrize("name", CASES)
-def test_jacobian_against_differences(name):
-    equations, vector = steady(equations_at(Problem(*CASES[name]), Numerics(), 0), None)
+def test_jacobian_against_differences(name, rate, solved):
+    equations, vector = solved(name)
     direction = np.random.default_rng(0).uniform(-1, 1, vector.shape) * vector
+    parts, coverages = equations.split(direction), equations.split(vector).coverages
+    parts.coverages[...] -= coverages * parts.coverages.sum(axis=1, keepdims=True)  # sites are conserved
+    if rate:
+        parts.coat[...] = 0.0  # its storage counts in the wall's balance too, which `capacity` leaves out
     up, down = (equations.evaluate(vector + sign * 1e-6 * direction).residual for sign in (1, -1))
-    recovered = equations.evaluate(vector).factor(0.0)((up - down) / 2e-6, 1e-8)
+    change = (up - down) / 2e-6 + rate * equations.capacity(direction)
+    recovered = equations.evaluate(vector).factor(rate)(change, 1e-8)
     assert np.abs(recovered - direction).max() < 2e-3 * np.abs(direction).max()
 
 
-@pytest.mark.parametrize("name", ["rhodium", "adiabatic", "resolved", "monolith"])
-def test_the_start_ups_jacobian_against_differences(name):
-    equations, vector = steady(equations_at(Problem(*CASES[name]), Numerics(), 0), None)
-    start_up, random = StartUp(equations, vector), np.random.default_rng(0)
-    direction = np.zeros(len(vector))
-    direction[start_up._live] = (random.uniform(-1, 1, vector.shape) * vector)[start_up._live]
-    up, down = (start_up.evaluate(vector + sign * 1e-6 * direction).residual for sign in (1, -1))
-    recovered = start_up.evaluate(vector).factor(0.0)((up - down) / 2e-6)
-    assert np.abs(recovered - direction).max() < 2e-3 * np.abs(direction).max()
+@pytest.fixture(scope="module")
+def solved():
+    return cache(lambda name: steady(equations_at(Problem(*CASES[name]), Numerics(), 0), None))
 
 
 def test_the_operators_equal_fipys():

@@ -14,6 +14,7 @@ from thiele.models.channel.problem import Problem
 from thiele.models.channel.solve import equations_at, steady
 from thiele.numerics.newton import newton
 
+FILM = th.Wall(transfer="film")
 DUCTS = [(th.Plates(gap=5e-4, length=1), 24, 7.5407), (th.Tube(diameter=1e-3, length=1), 16, 3.65679)]
 
 
@@ -34,7 +35,7 @@ def test_entrance_length_against_dursts_correlation():
     inflow = TRACE.replace(velocity=100 * gas_of(TRACE).viscosity / gas_of(TRACE).density / 1e-2)
     problem = Problem(th.Tube(diameter=1e-2, length=0.15), sink(1e-9), None, inflow, th.Wall())
     equations, vector = steady(equations_at(problem, Numerics(), 5), None)
-    on_axis = equations.snapshot(vector).stream[:, 1]
+    on_axis = equations.snapshot(vector).transport.stream[:, 1]
     reached = np.interp(0.99, on_axis / on_axis[-1], equations.grid.x_faces)
     assert reached / 1e-2 == pytest.approx((0.619**1.6 + 5.67**1.6) ** (1 / 1.6), rel=0.03)  # its stated accuracy
 
@@ -61,13 +62,14 @@ def danckwerts(damkoehler, peclet):
     return 1 - 4 * a * np.exp(peclet * (1 - a) / 2) / ((1 + a) ** 2 - (1 - a) ** 2 * np.exp(-a * peclet))
 
 
-def test_a_monolith_is_plug_flow_behind_a_film_and_its_own_washcoat():
+def test_a_monolith_with_a_fixed_film_is_plug_flow_with_its_own_washcoat():
     cell = th.SquareCell(**DATA_SHEET, open_area=0.65)
     result = th.channel(
         th.Monolith(cell=cell, length=0.03),
         th.PowerLaw(k=100, reactant="CO"),
         conditions=TRACE,
         catalyst=PLAIN,
+        wall=FILM,
         tolerance=1e-4,
     )
     diameter, coat = 2 * np.sqrt(cell.channel_area / np.pi), 100 * 0.697818 * cell.volume / cell.surface_area
@@ -82,7 +84,7 @@ def test_a_monolith_is_plug_flow_behind_a_film_and_its_own_washcoat():
 def test_a_monoliths_estimate_covers_its_washcoats_interpolated_curve(k):
     cell, kinetics = th.SquareCell(**DATA_SHEET, open_area=0.65), th.PowerLaw(k=k, reactant="CO")
     trace = TRACE.replace(composition={"CO": 1e-9, "N2": 1})
-    result = th.channel(th.Monolith(cell=cell, length=0.01), kinetics, PLAIN, trace, tolerance=1e-4)
+    result = th.channel(th.Monolith(cell=cell, length=0.01), kinetics, PLAIN, trace, FILM, tolerance=1e-4)
     eta = th.effectiveness(cell, th.PowerLaw(k=k), PLAIN, method="fe", tolerance=1e-7).effectiveness
     diameter, coat = 2 * np.sqrt(cell.channel_area / np.pi), k * eta * cell.volume / cell.surface_area
     overall = 1 / (1 / coat + diameter / (3.656793 * diffusivity(trace)))
@@ -108,7 +110,7 @@ def test_order_of_convection(convection, order):
         th.Monolith(cell=th.SquareCell(**DATA_SHEET, open_area=0.65), length=0.03),
         Numerics(convection=convection),
     )
-    problem = Problem(duct, sink(0.01), None, TRACE.replace(composition={"CO": 1e-9, "N2": 1}), th.Wall())
+    problem = Problem(duct, sink(0.01), None, TRACE.replace(composition={"CO": 1e-9, "N2": 1}), FILM)
     overall = 1 / (100 + duct.hydraulic_diameter / (3.65679 * diffusivity(TRACE)))
     exact = danckwerts(4 * overall * 0.03 / duct.hydraulic_diameter, 0.03 / diffusivity(TRACE))
     errors = []
@@ -233,19 +235,19 @@ def test_order_on_a_manufactured_solution_with_variable_density(duct):
             x, y
         )
         forcing = force(0, corners[0], y), force(1, x, corners[1])
-        unforced, unheated = equations.flow.forces, equations._moving
+        unforced, unheated = equations.flow.forces, equations.transport
 
         def heated(*arguments):
             now = unheated(*arguments)
-            now.transport.outflow[grid.gas_nodes, -1] -= heating.ravel() * grid.volumes[grid.gas_nodes]
+            now.outflow[grid.gas_nodes, -1] -= heating.ravel() * grid.volumes
             return now
 
         equations.flow.forces = lambda *arguments: [a - b for a, b in zip(unforced(*arguments), forcing, strict=True)]
-        equations._moving = heated
+        equations.transport = heated
         state = equations.unpack(newton(equations, equations.start()))
         heat = state.fields[grid.gas_nodes, -1] - temperature(x, y).ravel()
         flow = np.abs(state.stream - share(*corners)).max(axis=1)
-        return np.average(np.abs(heat), weights=grid.volumes[grid.gas_nodes]), np.average(flow, weights=grid.widths)
+        return np.average(np.abs(heat), weights=grid.volumes), np.average(flow, weights=grid.widths)
 
     for history in np.transpose([errors(level) for level in (4, 5, 6)]):
         assert fitted_order([8, 12, 16], history) == pytest.approx(2, abs=0.2)

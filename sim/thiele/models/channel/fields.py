@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 
 from thiele.arrays import Floats
+from thiele.errors import ConvergenceError
 from thiele.geometry.elements import element
 from thiele.geometry.mesh import Mesh
 from thiele.models.channel.equations import ChannelEquations, Snapshot
@@ -15,27 +16,39 @@ from thiele.output.display import MOST_LINES, Chart, View
 from thiele.output.result import Table
 
 
-def _of_gas(problem: Problem, fields: Floats) -> dict[str, Floats]:
-    kinds = {"concentration": problem.concentrations(fields), "mass_fraction": problem.mass_fractions(fields)}
-    return {"temperature": fields[:, -1]} | {
-        f"{kind}_{name}": values[:, k] for kind, values in kinds.items() for k, name in enumerate(problem.gas.names)
+def _of_gas(problem: Problem, gas: Floats) -> dict[str, Floats]:
+    """Named columns from [..., gas]."""
+    masses = gas[..., :-1] * problem.masses
+    kinds = {"concentration": gas, "mass_fraction": masses / masses.sum(axis=-1, keepdims=True)}
+    return {"temperature": gas[..., -1]} | {
+        f"{kind}_{name}": values[..., k] for kind, values in kinds.items() for k, name in enumerate(problem.gas.names)
     }
+
+
+def _gas_and_coat(equations: ChannelEquations, now: Snapshot) -> Floats:
+    """[column, row, gas], from the axis to the back of any resolved coat. Behind an inert wall, the wall's gas."""
+    grid, cells = equations.grid, len(equations.grid.layer.depths)
+    gas = equations.problem.gas_at(now.state.fields).reshape(*grid.nodes.shape, -1)
+    gas = np.pad(gas, ((0, 0), (0, cells), (0, 0)), "edge")
+    if cells:
+        gas[grid.catalytic, -cells:] = now.catalyst.site_gas.reshape(-1, cells, gas.shape[2])
+    return gas
 
 
 def dataset(equations: ChannelEquations, now: Snapshot) -> Any:
     """The plane through the axis, with the values at the nodes; the axis and both ends take their nearest's."""
-    grid, problem = equations.grid, equations.problem
-    columns = _of_gas(problem, now.state.fields)
-    named = {name: column.reshape(grid.nodes.shape) for name, column in columns.items()}
-    beyond = ((0, 0), (0, len(grid.across) - grid.wall))
+    grid, stream = equations.grid, now.transport.stream
+    named = _of_gas(equations.problem, _gas_and_coat(equations, now))
+    across = np.append(grid.across, grid.across[-1] + grid.layer.depths)
+    beyond = ((0, 0), (0, len(across) - grid.wall))
     named["pressure"] = np.pad(pressures(equations, now), beyond, "edge")
     fluid = now.transport.fluid
-    u = np.diff(now.stream[1:] + now.stream[:-1], axis=1) / 2 / grid.areas / fluid.density[:, :-1]
-    v = 0 * u if grid.plug else equations.flow.velocities(now.stream, fluid)[1]
+    u = np.diff(stream[1:] + stream[:-1], axis=1) / 2 / grid.areas / fluid.density[:, :-1]
+    v = 0 * u if grid.plug else equations.flow.velocities(stream, fluid)[1]
     named["speed"], sideways = np.pad(u, beyond), np.pad(v if grid.plug else (v[:, 1:] + v[:, :-1]) / 2, beyond)
 
     x = np.concatenate([[0.0], grid.x, grid.x_faces[-1:]])
-    y = np.concatenate([-grid.across[::-1], grid.across])
+    y = np.concatenate([-across[::-1], across])
 
     def whole(half: Floats, sign: float = 1.0) -> Floats:
         return np.pad(np.hstack([sign * half[:, ::-1], half]), ((1, 1), (0, 0)), "edge").ravel()
@@ -58,15 +71,31 @@ def tables(equations: ChannelEquations, now: Snapshot) -> dict[str, Table]:
     profiles = {"x": grid.x_faces, "temperature": bulk_temperatures(equations, now)}
     profiles |= {f"conversion_{names[k]}": 1 - flows[:, k] / flows[0, k] for k in problem.reported}
     profiles |= {f"molar_flow_{name}": flows[:, k] / problem.masses[k] for k, name in enumerate(names)}
-    at_wall = now.state.fields[grid.nodes[grid.catalytic, grid.wall]]
+    at_wall = problem.gas_at(now.state.fields[grid.active_nodes])
     wall = {"x": grid.x[grid.catalytic]} | _of_gas(problem, at_wall)
-    wall |= {f"rate_{n}": column for n, column in enumerate(along_wall(equations, now.sites.rates).T)}
+    rates = along_wall(equations, now.catalyst.sites.rates)
+    wall |= {f"rate_{n}": column for n, column in enumerate(rates.T)}
     if surface := problem.network.surface:
         coverages = along_wall(equations, now.state.coverages).T
         wall |= {f"coverage_{name}": column for name, column in zip(surface.names, coverages, strict=True)}
-    if problem.curve:
-        wall["effectiveness"] = now.sites.effectiveness
+    if problem.coat.model == "effectiveness":
+        wall["effectiveness"] = now.catalyst.sites.effectiveness
+    elif problem.coat.model == "resolved":
+        wall["effectiveness"] = _coat_effectiveness(problem, at_wall, rates)
     return {"profiles": profiles, "wall": wall}
+
+
+def _coat_effectiveness(problem: Problem, at_wall: Floats, rates: Floats) -> Floats:
+    """The uptake of the reactant that runs out first, over its uptake if the wall's gas filled the coat."""
+    network = problem.network
+    uptake = -rates @ network.stoichiometry
+    key = np.argmax(uptake[0] / np.where(at_wall[0, :-1] > 0, at_wall[0, :-1], np.inf))
+    try:
+        ideal = network.rates(at_wall[:, :-1], at_wall[:, -1], problem.floor).values
+    except ConvergenceError:  # a mechanism with no steady coverage in that gas
+        ideal = np.nan * rates
+    with np.errstate(all="ignore"):
+        return uptake[:, key] / (-problem.coat.amount * ideal @ network.stoichiometry[:, key])
 
 
 def paths(problem: Problem, rates: Floats) -> Table:

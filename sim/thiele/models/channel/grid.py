@@ -1,25 +1,39 @@
 """A channel's cells, and the links along which species and heat pass between them.
 
-Each column holds the gas's cells from the axis outwards, the wall's own node, and any washcoat cells.
+Each column holds the gas's cells from the axis outwards, and then the wall's own node.
 A last node, after all the columns, stands for the feed.
 """
 
-import math
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 from scipy import sparse
 
 from thiele.arrays import Floats, Ints, Sparse
-from thiele.geometry.ducts import Duct, Monolith, Tube
+from thiele.geometry.ducts import Duct, Plates
 from thiele.geometry.intervals import Stretch, mesh_line
 from thiele.geometry.mesh import Mesh, product
-from thiele.models.channel.cross_section import duct_numbers
+from thiele.models.channel.cross_section import TUBE
+from thiele.models.channel.layer import NO_LAYER, mesh_layer
 from thiele.models.channel.problem import Problem
 from thiele.numerics.fipy_mesh import to_fipy
 
 _EDGE = 0.04  # of the half width: the scale of the cells where the wall starts to act
-_COAT_SKIN = 0.01  # of the coat's thickness: that of the cells at its surface
+_SKIN_RESISTANCE = 0.05  # of the gas film's: that of the coat's outermost cells, however thin the reacting skin is
+_THICKEST_SKIN = 0.1  # of the coat
+
+
+class Stencil(NamedTuple):
+    """The couplings between nodes, and [coupling, link] what each kind of term on a link adds to them."""
+
+    rows: Ints
+    columns: Ints
+    diagonal: Ints  # each node's coupling to itself
+    at_wall: Ints  # those in a wall node's balance
+    of_carried: Sparse
+    of_upwind: Sparse
+    of_conductance: Sparse
 
 
 def _lengthwise(duct: Duct, half_width: float, level: int) -> Mesh:
@@ -32,48 +46,48 @@ def _lengthwise(duct: Duct, half_width: float, level: int) -> Mesh:
     return mesh_line(pieces, [], level, 1)
 
 
+def _skin(problem: Problem) -> float:
+    """m. A thinner reacting layer needs no cells of its own, because the gas film then limits the rate."""
+    feed, coat = problem.feed_at_wall, problem.coat
+    in_open_gas = problem.gas.binary_diffusivities(feed[-1])[0, problem.carrier, coat.fields[:-1]] / problem.pressure
+    film = problem.duct.hydraulic_diameter / 4 / in_open_gas  # s/m, at a Sherwood number of four
+    return min(_SKIN_RESISTANCE * (film * coat.coefficients(feed[None])[0, :-1]).min(), _THICKEST_SKIN * coat.thickness)
+
+
 class Grid:
     def __init__(self, problem: Problem, level: int, second_order: bool) -> None:
-        duct = problem.duct
-        self.radial, self.plug = isinstance(duct, Tube), isinstance(duct, Monolith)
-        half_width = duct.hydraulic_diameter / (2 if self.radial or self.plug else 4)
+        duct, coat = problem.duct, problem.coat
+        self.radial, self.plug = not isinstance(duct, Plates), problem.is_plug
+        half_width = duct.hydraulic_diameter / (2 if self.radial else 4)
         self.lengthwise = _lengthwise(duct, half_width, level)
         self.x_faces, self.catalytic = self.lengthwise.points[:, 0], self.lengthwise.regions == 0
         self.crosswise = mesh_line([Stretch(half_width, 0.0, half_width / 4, 0)], [], level, 1)
-        if isinstance(duct, Monolith):
+        if self.plug:
             self.y_faces = np.array([0.0, half_width])
             self.x, self.y = (self.x_faces[1:] + self.x_faces[:-1]) / 2, np.zeros(1)
-            self.areas, self.perimeters = np.array([duct.cell.channel_area]), np.array([0, duct.cell.surface_area])
-            gaps = np.array([duct.hydraulic_diameter / duct_numbers(duct.cell).sherwood.value])
+            gaps = np.array([duct.hydraulic_diameter / TUBE.sherwood.value])
         else:
             self.y_faces = self.crosswise.points[:, 0]
             centres = np.asarray(to_fipy(product(self.lengthwise, self.crosswise))[0].cellCenters)
             self.x, self.y = centres[0, :: len(self.y_faces) - 1], centres[1, : len(self.y_faces) - 1]
-            # Both halves of the gap between plates count.
-            self.perimeters = 2 * math.pi * self.y_faces if self.radial else np.full(len(self.y_faces), 2.0)
-            self.areas = np.diff(self.y_faces) * (self.perimeters[1:] + self.perimeters[:-1]) / 2
             gaps = np.diff(np.append(self.y, half_width))
+        # Both halves of the gap between plates count, and a monolith's channel keeps its own area and perimeter.
+        wetted = 4 * duct._open_area / duct.hydraulic_diameter
+        self.perimeters = wetted * (self.y_faces / half_width) ** self.radial
+        self.areas = np.diff(self.y_faces) * (self.perimeters[1:] + self.perimeters[:-1]) / 2
         self.widths, self.wall = np.diff(self.x_faces), len(self.y)
-        self.coat_faces: Floats = np.zeros(1)
-        if problem.washcoat == "resolved":
-            skin = Stretch(0.0, problem.thickness, _COAT_SKIN * problem.thickness, 0)
-            self.coat_faces = mesh_line([skin], [], level, 1).points[:, 0]
-        depths = (self.coat_faces[1:] + self.coat_faces[:-1]) / 2
-        self.across = np.concatenate([self.y, [half_width], half_width + depths])  # each row's position
+        self.across = np.append(self.y, half_width)  # each row's position
         self.nodes = np.arange(len(self.x) * len(self.across)).reshape(len(self.x), -1)
         self.size = self.nodes.size
-        self.wall_areas = self.widths * self.perimeters[-1]
-        # The coat is thin, and so is taken to be flat.
-        sections = np.concatenate([self.areas, [0.0], self.perimeters[-1] * np.diff(self.coat_faces)])
-        self.volumes = np.outer(self.widths, sections).ravel()
-        self.gas_nodes = self.nodes[:, : self.wall].ravel()
-        # Sites are the nodes where the catalyst is; each carries a share of its column's.
-        shares = np.diff(self.coat_faces) / problem.thickness if len(depths) else np.ones(1)
-        self.sites = self.nodes[self.catalytic, -len(shares) :]
-        self.site_areas = np.outer(self.wall_areas[self.catalytic], shares).ravel()
-        self._link(np.append(gaps, np.diff(np.append(0, depths))), problem.conditions.inlet == "fixed", second_order)
+        self.gas_nodes, self.volumes = self.nodes[:, :-1].ravel(), np.outer(self.widths, self.areas).ravel()
+        self.wall_nodes, self.wall_areas = self.nodes[:, -1], self.widths * wetted
+        self.active_nodes, self.active_areas = self.wall_nodes[self.catalytic], self.wall_areas[self.catalytic]
+        is_resolved = coat.model == "resolved"
+        self.layer = mesh_layer(coat.shape, coat.thickness, _skin(problem), level) if is_resolved else NO_LAYER
+        self.site_shares = self.layer.shares if is_resolved else np.ones(1)  # of a column's catalyst
+        self._link(gaps, problem.transfer_factor, problem.conditions.inlet == "fixed", second_order)
 
-    def _link(self, gaps: Floats, fixed_inlet: bool, second_order: bool) -> None:
+    def _link(self, gaps: Floats, transfer_factor: float, fixed_inlet: bool, second_order: bool) -> None:
         """First the links along the channel, [face, row of gas], and then those across it, [column, face]."""
         columns, gas, wall = len(self.x), self.nodes[:, : self.wall], self.wall
         line = np.vstack([np.full((2, wall), self.size), gas, gas[-1:]])
@@ -89,14 +103,13 @@ class Grid:
         def across(values: np.ndarray) -> np.ndarray:
             return np.tile(values, columns)
 
-        inner = np.append((self.y_faces[1:-1] - self.y[:-1]) / gaps[: wall - 1], 1.0)
-        outward = np.append(inner, np.full(len(gaps) - wall, 0.5))
-        perimeters = np.append(self.perimeters[1:], np.full(len(gaps) - wall, self.perimeters[-1]))
+        outward = np.append((self.y_faces[1:-1] - self.y[:-1]) / gaps[:-1], 1.0)
         self._first = np.append(line[1:-1], self.nodes[:, :-1])
         self._second = np.append(line[2:], self.nodes[:, 1:])
         self.axial_links = line[2:].size
-        self.in_coat = np.append(np.zeros(self.axial_links, dtype=bool), across(np.arange(len(gaps)) >= wall))
-        ratios = np.append(np.outer(openness / spacing, self.areas), np.outer(self.widths, perimeters / gaps))
+        self.wall_links = self.axial_links + wall * np.arange(1, columns + 1) - 1  # the last one across each column
+        sideways = np.outer(self.widths, transfer_factor * self.perimeters[1:] / gaps)
+        ratios = np.append(np.outer(openness / spacing, self.areas), sideways)
         self.gradient = self._on_links(-ratios, ratios)  # times the face's area
         lengthwise = ahead / spacing
         shares = np.append(along(lengthwise), across(outward))
@@ -108,6 +121,9 @@ class Grid:
         extra = np.append(along(reach), np.zeros(len(shares) - self.axial_links))
         behind = np.append(line[:-2], self.nodes[:, :-1])
         self.carried = self._on_links(1 - downstream + extra, downstream) - self._pick(behind, extra)
+        # Across the channel, diffusion rules and nothing is upwinded.
+        sideways_shares = np.append(np.zeros(self.axial_links), shares[self.axial_links :])
+        self.upwind = self._on_links(1 - sideways_shares, sideways_shares)
         entering = np.ones(len(shares))
         entering[self.axial_links - wall : self.axial_links] = 0.0
         self.divergence = self._on_links(np.ones(len(shares)), -entering).T.tocsr()[:-1]
@@ -119,12 +135,13 @@ class Grid:
         return self._pick(self._first, first) + self._pick(self._second, second)
 
     @cached_property
-    def stencil(self) -> tuple[Ints, Ints, Sparse, Sparse]:
-        """The rows and columns of the nodes' couplings, and what a link's flow and its conductance add to each."""
+    def stencil(self) -> Stencil:
         touching = abs(self.divergence) @ (abs(self.carried) + abs(self.gradient))[:, :-1]
         terms = (touching + sparse.eye_array(self.size)).tocoo()
         rows, columns = terms.row, terms.col
-        of_flow, of_conductance = (
-            self.divergence[rows] * each.T.tocsr()[columns] for each in (self.carried, self.gradient)
+        carried, upwind, gradient = (
+            (self.divergence[rows] * each.T.tocsr()[columns]).tocsr()
+            for each in (self.carried, self.upwind, self.gradient)
         )
-        return rows, columns, of_flow.tocsr(), -of_conductance.tocsr()
+        at_wall = np.flatnonzero(np.isin(rows, self.wall_nodes))
+        return Stencil(rows, columns, np.flatnonzero(rows == columns), at_wall, carried, upwind, -gradient)

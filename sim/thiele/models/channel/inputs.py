@@ -5,7 +5,7 @@ from typing import Annotated, Literal, Self
 from pydantic import Field, model_validator
 
 from thiele.errors import InputError
-from thiele.inputs.fields import AnyCase, Distance, In, Length, NotNegative, Positive, Temperature, Tolerance
+from thiele.inputs.fields import AnyCase, Distance, Duration, In, Length, NotNegative, Positive, Temperature, Tolerance
 from thiele.inputs.spec import Spec
 
 
@@ -19,7 +19,10 @@ class Wall(Spec):
     )
     area_ratio: NotNegative | None = Field(None, description="catalytic over geometric area, for rates per area")
     washcoat: Annotated[Literal["none", "effectiveness", "resolved"], AnyCase] | None = Field(
-        None, description="how pore diffusion counts; by an effectiveness factor if there is a catalyst"
+        None, description="how pore diffusion counts; in a way that is exact for the kinetics if there is a catalyst"
+    )
+    transfer: Annotated[Literal["developing", "film"], AnyCase] = Field(
+        "developing", description="in a monolith: flow that develops, or the shortcut of plug flow behind a fixed film"
     )
     washcoat_thickness: Length | None = Field(None, description="on plates or in a tube")
     effectiveness: Positive | None = Field(None, description="a fixed effectiveness factor, in place of a computed one")
@@ -42,3 +45,6 @@ class Numerics(Spec):
         None, description="where to draw the reaction paths; a quarter along the catalyst if left out"
     )
     max_unknowns: int | None = Field(None, ge=100, description="where refinement stops; about 2 GB if left out")
+    max_seconds: Duration | None = Field(
+        None, description="the processor time at which the run stops; a minute or more for each mesh if left out"
+    )

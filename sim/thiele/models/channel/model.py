@@ -3,9 +3,7 @@
 from functools import partial
 from typing import Any
 
-import numpy as np
-
-from thiele import progress
+from thiele import budget, progress
 from thiele.chemistry.catalyst import Catalyst
 from thiele.chemistry.conditions import Conditions, conditions_for
 from thiele.chemistry.kinetics import Kinetics, require_kinetics
@@ -17,16 +15,8 @@ from thiele.models.channel.cross_section import duct_numbers
 from thiele.models.channel.inputs import Numerics, Wall
 from thiele.models.channel.measures import closure, measure
 from thiele.models.channel.problem import Problem
-from thiele.models.channel.results import (
-    caveats,
-    estimated,
-    is_fine_enough,
-    leading,
-    reynolds_number,
-    with_section_error,
-    worst_error,
-)
-from thiele.models.channel.solve import solutions
+from thiele.models.channel.refinement import Refinement
+from thiele.models.channel.results import assumptions, caveats, leading, reynolds_number, uncounted
 from thiele.numerics.extrapolation import Estimate
 from thiele.output.display import Display, plus_minus
 from thiele.output.result import Result
@@ -73,7 +63,7 @@ def channel(
     """Steady laminar reacting flow in a catalytic channel. `catalyst` is the washcoat's, if there is one.
 
     The keywords are those of a case file's [numerics]: `tolerance` (absolute in conversion, 0.005), `convection`
-    ("second-order" or "upwind"), `path_position` and `max_unknowns`.
+    ("second-order" or "upwind"), `path_position`, `max_unknowns` and `max_seconds`.
     """
     inputs = checked(geometry, kinetics, catalyst, conditions, wall, numerics)
     *given, settings = inputs.values()
@@ -85,24 +75,18 @@ def channel(
         raise InputError(
             f"must lie on the catalyst, {duct.inert_length:g} to {duct.length:g} m.", "numerics.path_position"
         )
-    history, sizes = [], []
     with progress.showing_progress():
-        for equations, vector in solutions(problem, settings):
-            now = equations.snapshot(vector)
-            history.append(measure(equations, now, position))
-            sizes.append(equations.size)
-            if len(history) > 2:
-                so_far = estimated([each["conversion"] for each in history], settings, high=1)
-                if is_fine_enough(problem, so_far, settings):
-                    break
+        meshes = Refinement(
+            problem, settings, budget.Budget(settings.max_seconds), partial(measure, path_position=position)
+        )
+        while meshes.wants_finer_mesh:
+            progress.report(f"solving on mesh {len(meshes.history) + 1}")
+            meshes.refine()
 
-    def limit(key: str, low: float = -np.inf, high: float = np.inf) -> list[Estimate]:
-        return estimated([measures[key] for measures in history], settings, low, high)
-
-    names, surface = problem.gas.names, problem.network.surface
-    conversions = with_section_error(problem, limit("conversion", high=1))
-    conversion = dict(zip((names[k] for k in problem.reported), conversions, strict=True))
-    error, rates = worst_error(problem, conversions), limit("rates")
+    (equations, vector), limit, history = meshes.finest, meshes.estimates, meshes.history
+    now, names, surface = equations.snapshot(vector), problem.gas.names, problem.network.surface
+    conversion = dict(zip((names[k] for k in problem.reported), limit("conversion", high=1), strict=True))
+    rates = limit("rates")
     found: dict[str, Any] = {
         "conversion": conversion,
         "outlet_composition": _shares(names, limit("outlet_composition", 0, 1)),
@@ -117,15 +101,17 @@ def channel(
         "hydraulic_diameter": duct.hydraulic_diameter,
     }
     if isinstance(duct, Monolith):
-        friction, sherwood = duct_numbers(duct.cell)
+        friction, sherwood, _ = duct_numbers(duct.cell)
         found |= {"friction_reynolds": friction, "sherwood": sherwood}
-        drop = found["pressure_drop"]
-        found["pressure_drop"] = Estimate(drop.value, drop.error + abs(drop.value) * friction.error / friction.value)
+    # The gas's density doesn't follow its pressure, whose mean is higher than the outlet's by half the drop.
+    drop = found["pressure_drop"]
+    found["pressure_drop"] = Estimate(drop.value, drop.error + drop.value**2 / (2 * problem.pressure))
+    blocked = surface.findings(now.state.coverages) if surface else []
     found |= {
         "path_position": position,
         "reactions": [{"name": name, "rate": rate} for name, rate in zip(problem.network.names, rates, strict=True)],
-        "tolerance_met": error <= settings.tolerance,
-        "findings": problem.network.loaded,
+        "tolerance_met": meshes.error <= settings.tolerance,
+        "findings": [*problem.network.loaded, *blocked, *assumptions(problem)],
         "balances": closure(equations, now),
     }
     converted = leading(problem, conversion)
@@ -136,15 +122,15 @@ def channel(
             for name, x in zip(conversion, m["conversion"], strict=True)
             if name in converted[:4]
         }
-        for size, m in zip(sizes, history, strict=True)
+        for size, m in zip(meshes.sizes, history, strict=True)
     ]
-    at_sites = now.state.fields[equations.grid.sites, -1]
-    said = caveats(problem, settings, error, [at_sites.min(), at_sites.max()])
+    at_sites = now.catalyst.site_gas[:, -1]
+    said = caveats(meshes, settings, [at_sites.min(), at_sites.max()])
     if found["pressure_drop"].value > 0.05 * problem.pressure:
         said.append("The pressure drop is over 5% of the pressure, which the gas's density doesn't follow.")
     listing = ", ".join(f"{name} {plus_minus(*conversion[name])}" for name in converted[:4]) or "none"
     display = Display(
-        headline=f"conversion {listing}; pressure drop {plus_minus(*found['pressure_drop'])} Pa",
+        headline=f"conversion {listing}; pressure drop {plus_minus(*found['pressure_drop'])} Pa{uncounted(problem)}",
         units=_UNITS,
         views=fields.views(problem, converted),
         charts=fields.charts(problem, converted, {name: each.value for name, each in coverage.items()}, position),

@@ -8,11 +8,11 @@ from thiele.chemistry.catalyst import Catalyst
 from thiele.chemistry.conditions import Conditions
 from thiele.chemistry.feed import Feed
 from thiele.chemistry.kinetics import Kinetics, PowerLaw
-from thiele.chemistry.pores import Pores
 from thiele.errors import InputError, at_key
 from thiele.geometry.ducts import Duct, Monolith, Plates
+from thiele.models.channel.coat import Coat
+from thiele.models.channel.cross_section import TUBE, duct_numbers
 from thiele.models.channel.inputs import Wall
-from thiele.models.channel.washcoat import Curve, cell_curve, slab_curve
 
 _LEAST_SCALE = 1e-4  # mass fraction
 _FLOOR, _TYPICAL = 1e-6, 1e-4  # a share of a reactant's feed, which counts as this mole fraction at most
@@ -58,55 +58,57 @@ class Problem:
         # Mass that a reaction takes out of the gas for good, kg/mol. It drives the Stefan flow.
         self.deposits = network.surface.deposits if network.surface else -network.stoichiometry @ self.masses
         self.deposits = np.where(np.abs(self.deposits) > 1e-9, self.deposits, 0.0)
-        self._read_washcoat()
+        self.feed_at_wall = np.append(feed.concentrations * self.temperature / self.outside, self.outside)
+        self.coat = Coat(duct, network, catalyst, wall, self.feed_at_wall)
+        self.gas_reacts = network.in_gas is not None
+        self.holds_temperature = not wall.adiabatic and wall.heat_transfer_coefficient is None
+        self.has_one_state = network.linear and (self.holds_temperature or not any(network.heats))
+        self.has_one_state &= self.coat.is_first_order
+        self.is_plug = wall.transfer == "film"
+        # A monolith's channel is solved as a tube, with these factors on the viscosity and on sideways diffusion.
+        self.friction_factor, self.transfer_factor, self.transfer_error = 1.0, 1.0, 0.0
+        if isinstance(duct, Monolith):
+            friction, sherwood, _ = duct_numbers(duct.cell)
+            self.friction_factor = friction.value / TUBE.friction.value
+            self.transfer_factor, self.transfer_error = sherwood.times(1 / TUBE.sherwood.value)
+        elif self.is_plug:
+            raise InputError("only a monolith has a film. Leave this out.", "wall.transfer")
+        self._set_conversion_factors()
 
-    def _read_washcoat(self) -> None:
-        wall, catalyst, basis = self.wall, self.catalyst, self.network.basis
-        cell = self.duct.cell if isinstance(self.duct, Monolith) else None
-        self.washcoat = "none" if wall.effectiveness else wall.washcoat or ("effectiveness" if catalyst else "none")
-        if cell and (wall.washcoat_thickness or self.washcoat == "resolved"):
-            key = "wall.washcoat_thickness" if wall.washcoat_thickness else "wall.washcoat"
-            raise InputError("a monolith's coat is its cell's, and counts by its effectiveness. Leave this out.", key)
-        if wall.area_ratio is not None and basis != "area":
-            raise InputError(f"these rates are per {basis}, not per area. Use catalyst.activity.", "wall.area_ratio")
-        self.thickness = cell.volume / cell.surface_area if cell else wall.washcoat_thickness or 0.0
-        if self.washcoat != "none" or basis != "area":
-            need = "A washcoat needs it." if basis == "area" else f"Rates per {basis} need a washcoat."
-            if not self.thickness:
-                raise InputError(f"missing. {need}", "wall.washcoat_thickness")
-            if catalyst is None:
-                raise InputError(f"missing. {need} Give its diffusivity or its pores.", "catalyst")
-        self.amount = 1.0 if wall.area_ratio is None else wall.area_ratio  # of catalyst, per area of wall
-        self.conductivity, self.diffusivities = 100.0, np.ones(len(self.feed))  # W/(m K): as good as isothermal
-        if catalyst:
-            if catalyst.layers or catalyst.active_depth or catalyst.flux != "fick":
-                raise InputError(
-                    "a channel's washcoat is one even layer, with Fick's law. Leave the rest out.", "catalyst"
-                )
-            with at_key("catalyst"):
-                by_amount = basis != "area" or (wall.area_ratio is None and catalyst.specific_area and self.thickness)
-                self.amount = self.thickness * catalyst._amount(basis) if by_amount else self.amount * catalyst.activity
-                amounts = self.mole_fractions * self.pressure / (GAS_CONSTANT * self.outside)
-                pores = Pores(catalyst, self.gas)
-                self.diffusivities = pores.diffusivities(amounts, self.outside, range(len(amounts)))[0]
-            self.conductivity = catalyst.conductivity or self.conductivity
-        self.amount *= wall.effectiveness or 1.0
-        self.curve: Curve | None = None
-        self.curve_error = 0.0
-        if self.washcoat == "effectiveness":
-            self.curve, self.curve_error = cell_curve(cell) if cell else (slab_curve, 0.0)
+    def _set_conversion_factors(self) -> None:
+        count = len(self.masses)
+        heat_capacity = (self.thermo.heat_capacities(self.inlet[-1:])[0] / self.masses) @ self.feed
+        # What a kg stores per unit of each field, and a m³ per unit of each entry of a gas.
+        self.per_mass = np.append(np.ones(count - 1), heat_capacity)
+        self.per_volume = np.append(np.ones(count), self.density * heat_capacity)
+        mass_fractions = np.insert(self.scale[:-1], self.carrier, self.feed[self.carrier])
+        self.gas_scale = np.append(self.density * mass_fractions / self.masses, self.temperature)
+        # [field, gas]: moles and joules become the terms of the fields' balances. A set temperature has none.
+        self.to_fields = np.delete(np.diag([*self.masses, not self.holds_temperature]), self.carrier, axis=0)
 
     def mass_fractions(self, fields: Floats) -> Floats:
-        return np.insert(fields[:, :-1], self.carrier, 1 - fields[:, :-1].sum(axis=1), axis=1)
+        return self.with_carrier(fields[:, :-1])
+
+    def with_carrier(self, solved: Floats) -> Floats:
+        """All species' mass fractions from those of the solved ones."""
+        shares = np.empty((len(solved), len(self.masses)))
+        shares[:, self.solved], shares[:, self.carrier] = solved, 1 - solved.sum(axis=1)
+        return shares
 
     def concentrations(self, fields: Floats) -> Floats:
         moles = self.mass_fractions(fields) / self.masses
         return moles * (self.pressure / (GAS_CONSTANT * fields[:, -1] * moles.sum(axis=1)))[:, None]
 
-    def by_fields(self, slopes: Floats, concentrations: Floats, temperature: Floats) -> Floats:
-        """Slopes [point, :, species and T] by concentration become slopes by the fields, at fixed pressure."""
-        swelling = slopes[:, :, :-1] @ concentrations[:, :, None]
-        density, total = concentrations @ self.masses, concentrations.sum(axis=1)
-        by_mass = (slopes[:, :, :-1] - swelling / total[:, None, None]) * (density[:, None] / self.masses)[:, None]
-        by_temperature = slopes[:, :, -1:] - swelling / temperature[:, None, None]
-        return np.concatenate([by_mass[:, :, self.solved] - by_mass[:, :, [self.carrier]], by_temperature], axis=2)
+    def gas_at(self, fields: Floats) -> Floats:
+        """[point, gas]: each species' concentration in mol/m³, and then the temperature."""
+        return np.column_stack([self.concentrations(fields), fields[:, -1]])
+
+    def gas_slopes(self, fields: Floats) -> Floats:
+        """Of `gas_at`, [point, gas, field], at fixed pressure."""
+        concentrations, count = self.concentrations(fields), len(self.masses)
+        density, shares = concentrations @ self.masses, concentrations / concentrations.sum(axis=1, keepdims=True)
+        by_mass = (np.eye(count) - shares[:, :, None]) * (density[:, None] / self.masses)[:, None]
+        slopes = np.zeros((len(fields), count + 1, count))
+        slopes[:, :-1, :-1] = by_mass[:, :, self.solved] - by_mass[:, :, [self.carrier]]
+        slopes[:, :-1, -1], slopes[:, -1, -1] = -concentrations / fields[:, -1:], 1.0
+        return slopes

@@ -1,60 +1,62 @@
-"""What one channel and a light-off curve both report."""
+"""What one channel and a light-off curve both say in words."""
 
 import numpy as np
-from scipy.special import xlogy
 
-from thiele.arrays import Floats
-from thiele.geometry.ducts import Monolith
-from thiele.geometry.grading import multiplier
-from thiele.models.channel.cross_section import duct_numbers
+from thiele.geometry.ducts import Monolith, Tube
 from thiele.models.channel.inputs import Numerics
 from thiele.models.channel.problem import Problem
-from thiele.numerics.extrapolation import Estimate, extrapolate
-from thiele.output.summary import unmet
+from thiele.models.channel.refinement import Refinement
+from thiele.numerics.extrapolation import Estimate
+from thiele.output.summary import cut_short, unmet
 
 _LAMINAR = 2300  # Reynolds number
-_MINOR = 1e-5  # mole fraction in an exhaust, under which a species' conversion doesn't govern the mesh
 
 
-def estimated(history: list[Floats], numerics: Numerics, low: float = -np.inf, high: float = np.inf) -> list[Estimate]:
-    """The limit of each entry over the levels, kept in its physical range."""
-    fineness = [multiplier(level) for level in range(len(history))]
-    order = 2 if numerics.convection == "second-order" else 1
-    limits = (extrapolate(fineness, values, order) for values in np.transpose(history).tolist())
-    return [Estimate(float(np.clip(value, low, high)), error) for value, error in limits]
-
-
-def with_section_error(problem: Problem, conversions: list[Estimate]) -> list[Estimate]:
-    """A monolith's film and coat are solved on meshes of their own. Their errors pass on as at first order."""
-    if not isinstance(problem.duct, Monolith):
-        return conversions
-    sherwood = duct_numbers(problem.duct.cell).sherwood
-    share = max(problem.curve_error, sherwood.error / sherwood.value)  # the two resistances are in series
-    return [Estimate(value, error + share * abs(xlogy(1 - value, 1 - value))) for value, error in conversions]
-
-
-def worst_error(problem: Problem, conversions: list[Estimate]) -> float:
-    governs = (problem.mole_fractions[problem.reported] >= _MINOR) | (problem.conditions.exhaust is None)
-    return max(
-        (each.error / max(1, abs(each.value)) for each, on in zip(conversions, governs, strict=True) if on), default=0
-    )
-
-
-def is_fine_enough(problem: Problem, conversions: list[Estimate], numerics: Numerics) -> bool:
-    """Whether the tolerance is met, or a finer mesh along the channel could hardly help."""
-    whole = worst_error(problem, with_section_error(problem, conversions))
-    return whole <= numerics.tolerance or worst_error(problem, conversions) < whole / 10
-
-
-def caveats(problem: Problem, numerics: Numerics, error: float, temperatures: list[float]) -> list[str]:
+def caveats(worst: Refinement, numerics: Numerics, temperatures: list[float]) -> list[str]:
+    """`worst` is the operating point with the largest error."""
+    problem, tolerance = worst.problem, numerics.tolerance
     said = problem.network.caveats(min(temperatures), max(temperatures), problem.pressure)
     if (reynolds := reynolds_number(problem)) > _LAMINAR:
         said.append(
             f"The Reynolds number is {reynolds:.0f}, so the real flow may be turbulent. The model's is laminar."
         )
-    if error > numerics.tolerance and problem.curve_error > numerics.tolerance:
-        return said + unmet(error, numerics.tolerance, "The cell's own η allows no better, so loosen it.")
-    return said + unmet(error, numerics.tolerance)
+    if problem.coat.model == "effectiveness" and not problem.coat.is_first_order:
+        said.append(
+            "washcoat = 'effectiveness' is exact only for a first-order power law. For other rates it can be far off, "
+            "and the error estimate does not count that. Leave it out to solve through the coat's depth."
+        )
+    if worst.stall and worst.error > tolerance:
+        return said + cut_short(worst.stall, worst.error, tolerance)
+    if worst.stall:
+        return [*said, f"The error estimate rests on fewer meshes than usual, because {worst.stall}."]
+    if worst.shape_error > tolerance / 2:
+        cure = f"Of that, {worst.shape_error:.1e} is from the cell's shape, which no mesh removes. Loosen it."
+        return said + unmet(worst.error, tolerance, cure)
+    return said + unmet(worst.error, tolerance)
+
+
+def uncounted(problem: Problem) -> str:
+    """For the headline: the shortcuts that the user chose, whose errors are not in the estimates."""
+    chosen = ["the fixed film"] * problem.is_plug
+    chosen += ["the first-order η"] * (problem.coat.model == "effectiveness" and not problem.coat.is_first_order)
+    return f"; not counting the error of {' or '.join(chosen)}" if chosen else ""
+
+
+def assumptions(problem: Problem) -> list[str]:
+    """What is known to differ from the real channel, and is not in the error estimate."""
+    duct, coat, said = problem.duct, problem.coat, []
+    if problem.is_plug:
+        said.append("The film and the friction are those of fully developed flow at a wall of one concentration.")
+    if isinstance(duct, Monolith) and coat.thickness and (coat.model != "none" or problem.network.basis != "area"):
+        said.append("An uneven coat is taken to meet the same gas all around the channel.")
+    if isinstance(duct, Tube) and coat.thickness:
+        extra = coat.thickness / duct.diameter
+        said.append(f"The coat is taken to be flat. A ring of the same thickness has {extra:.0%} more catalyst.")
+    if problem.wall.adiabatic or problem.wall.heat_transfer_coefficient:
+        said.append(
+            "No heat is conducted along the wall. A real one carries ignition upstream, and flattens hot spots."
+        )
+    return said
 
 
 def reynolds_number(problem: Problem) -> float:
@@ -64,7 +66,7 @@ def reynolds_number(problem: Problem) -> float:
 
 def leading(problem: Problem, conversion: dict[str, Estimate]) -> list[str]:
     """The species that are used up: first those that the catalyst takes, and of those the scarcest in the feed."""
-    index, taken = problem.gas.names.index, problem.network.stoichiometry.min(axis=0) < 0
+    index, taken = problem.gas.names.index, np.min(problem.network.stoichiometry, axis=0) < 0
     least = 1e-2 * max((each.value for each in conversion.values()), default=0.0)
     used = [name for name, each in conversion.items() if each.value > max(least, 1e-9)]
     return sorted(used, key=lambda name: (not taken[index(name)], problem.mole_fractions[index(name)]))

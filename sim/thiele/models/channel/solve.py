@@ -1,29 +1,29 @@
-"""A channel's steady state on ever finer meshes."""
+"""A channel's steady state on one mesh, and the limits on meshes."""
 
-from collections.abc import Iterator
 from contextlib import suppress
-from functools import partial
+from copy import copy
 from typing import NamedTuple
 
 import numpy as np
 
-from thiele import progress
 from thiele.arrays import Floats
 from thiele.errors import ConvergenceError
 from thiele.geometry.grading import multiplier
 from thiele.models.channel.equations import ChannelEquations
-from thiele.models.channel.grid import Grid
 from thiele.models.channel.inputs import Numerics
+from thiele.models.channel.monolith import matched
 from thiele.models.channel.problem import Problem
-from thiele.models.channel.start_up import StartUp
 from thiele.models.channel.unknowns import State
 from thiele.numerics.interpolation import interpolate
 from thiele.numerics.linear import one_thread
-from thiele.numerics.newton import newton, relax
+from thiele.numerics.newton import newton
+from thiele.numerics.pseudo_time import march
 
 _MAX_UNKNOWNS = 400_000
 _MAX_DENSE_BYTES = 1.0e9  # of the columns' inverses, with gas reactions
-_MAX_STEPS = 1500
+_NEWTON_ITERATIONS = 8  # from a coarser mesh's solution. If it needs more, a front has moved, and time steps are surer.
+# Pseudo-time, s. Adsorption takes nanoseconds, and a poisoned surface may take years to clear.
+_ADSORPTION, _READJUSTMENT, _AGEING, _HEATING = 1e-9, 1e-6, 1e13, 1e4
 
 
 class Solution(NamedTuple):
@@ -32,11 +32,11 @@ class Solution(NamedTuple):
 
 
 def equations_at(problem: Problem, numerics: Numerics, level: int) -> ChannelEquations:
-    second_order = numerics.convection == "second-order"
-    return ChannelEquations(problem, Grid(problem, level, second_order), second_order)
+    return ChannelEquations(problem, level, second_order=numerics.convection == "second-order")
 
 
 def _carried(known: Solution, target: ChannelEquations) -> Floats:
+    """A solution, interpolated to another mesh."""
     old, new, state = known.equations.grid, target.grid, known.equations.unpack(known.vector)
 
     def moved(values: Floats, *axes: tuple[Floats, Floats]) -> Floats:
@@ -44,66 +44,61 @@ def _carried(known: Solution, target: ChannelEquations) -> Floats:
         for axis, (before, after) in enumerate(axes):
             # Without extrapolation, coverages stay in range and their sum at one.
             values = interpolate(values, before, np.clip(after, before[0], before[-1]), axis)
-        return values.reshape(np.prod(values.shape[:2]), -1)
+        return values
 
-    fields = moved(state.fields, (old.x, new.x), (old.across, new.across))
-    depths = old.across[-old.sites.shape[1] :], new.across[-new.sites.shape[1] :]
-    start = target.unpack(target.start())
-    at_sites = (old.x[old.catalytic], new.x[new.catalytic]), depths
-    coverages = moved(state.coverages, *at_sites) if state.coverages.size else start.coverages
-    deposits = moved(state.deposits, *at_sites).ravel() if state.deposits.size else start.deposits
+    empty = target.split(np.zeros(target.size))
+    fields = moved(state.fields, (old.x, new.x), (old.across, new.across)).reshape(empty.fields.shape)
+    along = old.x[old.catalytic], new.x[new.catalytic]
+    at_sites = [along, (old.layer.depths, new.layer.depths)] if state.coat.size else [along]
+    deposits, coat, coverages = (
+        moved(values, *axes).reshape(like.shape) if like.size else like
+        for values, axes, like in zip(state[2:], ([along], at_sites, at_sites), empty[2:], strict=True)
+    )
     # The stream function is smooth, and its departure from the inlet's is small.
-    change: Floats = np.pad(state.stream - known.equations.unpack(known.equations.start()).stream, ((1, 0), (1, 1)))
-    change = moved(change, (old.x_faces, new.x_faces[1:]), (old.y_faces, new.y_faces)).reshape(len(new.x), -1)
-    return target.pack(State(fields, coverages, start.stream + change[:, 1:-1], deposits))
+    change: Floats = np.pad(state.stream - known.equations.inlet_shares[1:-1], ((1, 0), (1, 1)))
+    change = moved(change, (old.x_faces, new.x_faces[1:]), (old.y_faces, new.y_faces))[:, 1:-1, 0]
+    return target.pack(State(fields, target.inlet_shares[1:-1] + change, deposits, coat, coverages))
 
 
 @one_thread()
 def steady(equations: ChannelEquations, known: Solution | None, follow: bool = False) -> Solution:
     """From start-up, or from a known solution. With `follow`, the transient from that decides the state."""
     problem = equations.problem
-    residence = problem.duct.length / problem.velocity
+    if problem.gas_reacts and not known:  # the gas's reactions would make the surface's many steps dear
+        quiet = copy(problem)
+        quiet.gas_reacts = False
+        known, follow = steady(equations.for_problem(quiet), None), True
     vector = _carried(known, equations) if known else equations.start()
-    if known and not follow:
+    if (known and not follow) or problem.has_one_state:
         with suppress(ConvergenceError):
-            return Solution(equations, newton(equations, vector, 12, reuse=True))
-    # Adsorption takes nanoseconds, and a poisoned surface may take hours to clear.
-    first, horizon = (1e-6 if known else 1e-9, 1e3) if problem.network.surface else (1e-3 * residence, 10 * residence)
-    settle = partial(relax, first_step=first, steps=_MAX_STEPS, horizon=horizon, tolerance=1e-2)
-    # The gas's reactions wait until the surface has settled, because they would make its many steps dear.
-    if not problem.deposits.any() and not (known and equations.gas_reacts):
-        with suppress(ConvergenceError):
-            start_up = StartUp(equations, vector)
-            settled = start_up.with_flow(settle(start_up, vector, step=1e-3))
-            if not equations.gas_reacts:
-                return Solution(equations, newton(equations, settled, 12, reuse=True))
-            return Solution(equations, settle(equations, settled))
-    return Solution(equations, settle(equations, vector))
+            return Solution(equations, newton(equations, vector, _NEWTON_ITERATIONS, reuse=True))
+    if problem.network.surface:
+        return Solution(equations, march(equations, vector, _READJUSTMENT if known else _ADSORPTION, _AGEING))
+    return Solution(equations, march(equations, vector, _READJUSTMENT, _HEATING))
 
 
-def fits(equations: ChannelEquations, numerics: Numerics, level: int) -> bool:
-    """Whether the next level does."""
-    ratio, columns = multiplier(level + 1) / multiplier(level), len(equations.grid.x)
-    rows = 1.0 if equations.grid.plug else ratio
+def coarsest(problem: Problem, numerics: Numerics, earlier: Solution | None = None) -> Solution:
+    """From start-up, or from the solution at an earlier operating point. Finer meshes take its problem."""
+    solution = steady(equations_at(problem, numerics, 0), earlier, follow=True)
+    refined = matched(*solution)
+    return solution if refined is problem else steady(solution.equations.for_problem(refined), solution)
+
+
+def usual_seconds(problem: Problem, unknowns: int) -> float:
+    """The processor time that one mesh may take: that of a few hundred time steps, and at least a minute."""
+    return (60 + 1e-3 * unknowns) * (5 if problem.gas_reacts else 1)
+
+
+def finer_size(equations: ChannelEquations) -> float:
+    """About the unknowns of the next level."""
+    ratio = multiplier(equations.level + 1) / multiplier(equations.level)
+    return equations.size * ratio ** (1 if equations.grid.plug and not equations.grid.layer.shares.size else 2)
+
+
+def can_refine(equations: ChannelEquations, numerics: Numerics) -> bool:
     if numerics.max_unknowns:
-        return equations.size * ratio * rows <= numerics.max_unknowns
-    dense = 8 * columns * ratio * (equations.size / columns * rows) ** 2 if equations.problem.network.in_gas else 0
-    return equations.size * ratio * rows <= _MAX_UNKNOWNS and dense <= _MAX_DENSE_BYTES and columns < 2000
-
-
-def solutions(problem: Problem, numerics: Numerics) -> Iterator[Solution]:
-    """One for each level, and at least two, until the meshes no longer fit."""
-    known = None
-    for level in range(100):
-        equations = equations_at(problem, numerics, level)
-        progress.report(f"solving on mesh {level + 1}, of {equations.size} unknowns")
-        try:
-            known = steady(equations, known)
-        except ConvergenceError as stall:
-            raise ConvergenceError(
-                f"{stall}, on mesh {level + 1}. The surface may oscillate, or have no steady state. Try "
-                "convection = 'upwind', a looser tolerance, or another initial_coverage."
-            ) from None
-        yield known
-        if level and not fits(equations, numerics, level):
-            return
+        return finer_size(equations) <= numerics.max_unknowns
+    columns = len(equations.grid.x) * multiplier(equations.level + 1) / multiplier(equations.level)
+    in_gas = finer_size(equations) * equations.gas_size / equations.size
+    dense = 8 * in_gas**2 / columns if equations.problem.gas_reacts else 0
+    return finer_size(equations) <= _MAX_UNKNOWNS and dense <= _MAX_DENSE_BYTES and len(equations.grid.x) < 2000

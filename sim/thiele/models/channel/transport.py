@@ -13,16 +13,35 @@ from thiele.models.channel.problem import Problem
 
 
 class Transport(NamedTuple):
+    stream: Floats  # [x face, y face], kg/s: the stream function
+    flows: Floats  # [link], kg/s
+    carried: Floats  # [link, species]: the mass fractions that the flows carry
     outflow: Floats  # [node, field]: kg/s of each species, and W less the enthalpy that they have at the node
     species: Floats  # [link, species], kg/s
     energy: Floats  # [link], W
-    conductances: Floats  # [link, field], kg/(m s) and W/(m K): what the fluxes nearly are, for the Jacobian
-    heat_capacity: Floats  # [link], J/(kg K)
     fluid: Fluid
+    # For the Jacobian:
+    conductances: Floats  # [link, field], kg/(m s) and W/(m K): what the diffusive fluxes nearly are
+    heat_capacity: Floats  # [link], J/(kg K)
+    by_carried: Floats  # [link, solved species]: the slopes of `carried` by the unlimited value
+    by_upwind: Floats  # and by the upwind node's
 
 
-def transport(problem: Problem, grid: Grid, fields: Floats, flows: Floats) -> Transport:
-    """`flows` is the mass flow along each link."""
+def _limited(unlimited: Floats, upwind: Floats) -> tuple[Floats, Floats, Floats]:
+    """A face's value, kept positive where a reactant burns out; and its slopes by both arguments.
+
+    Extrapolation would go below zero there. So under half the upwind value, it bends smoothly towards zero instead.
+    """
+    is_steep, is_negative = unlimited < upwind / 2, upwind <= 0
+    ratio = np.divide(upwind, 2 * (upwind - unlimited), out=np.ones_like(upwind), where=is_steep & ~is_negative)
+    values, by_unlimited, by_upwind = np.where(is_steep, ratio * upwind / 2, unlimited), ratio**2, ratio - ratio**2
+    held = is_negative & (unlimited < upwind)
+    values = np.where(is_negative, np.maximum(unlimited, upwind), values)
+    return values, np.where(held, 0.0, by_unlimited), np.where(held, 1.0, by_upwind)
+
+
+def transport(problem: Problem, grid: Grid, fields: Floats, stream: Floats) -> Transport:
+    flows = np.append(np.diff(stream, axis=1), -np.diff(stream[:, 1:], axis=0))
     gas, masses = problem.gas, problem.masses
     fields = np.vstack([fields, problem.inlet])
     shares, temperature = problem.mass_fractions(fields), fields[:, -1]
@@ -38,16 +57,12 @@ def transport(problem: Problem, grid: Grid, fields: Floats, flows: Floats) -> Tr
     by_mass = (total * molar_mass)[:, None] * (present @ others) / resistance
     molar, by_mass = grid.between @ molar, grid.between @ by_mass
     conductivity = grid.between @ gas.conductivity(temperature, present)
-    coat = grid.in_coat
-    if coat.any():
-        molar[coat] = np.outer((grid.between @ total)[coat], problem.diffusivities)
-        by_mass[coat] = np.outer((grid.between @ (total * molar_mass))[coat], problem.diffusivities)
-        conductivity[coat] = problem.conductivity
 
+    carried, by_carried, by_upwind = _limited(grid.carried @ fields[:, :-1], grid.upwind @ fields[:, :-1])
+    carried = problem.with_carrier(carried)
     diffusion = -masses * molar * (grid.gradient @ (moles * molar_mass[:, None]))
-    # Diffusion carries no net mass. In the open gas all species make that up; in the pores, the carrier does.
-    makers = np.where(coat[:, None], np.arange(len(masses)) == problem.carrier, grid.between @ shares)
-    species = flows[:, None] * (grid.carried @ shares) + diffusion - makers * diffusion.sum(axis=1, keepdims=True)
+    diffusion -= (grid.between @ shares) * diffusion.sum(axis=1, keepdims=True)  # so that it carries no net mass
+    species = flows[:, None] * carried + diffusion
     carried_temperature = grid.carried @ temperature
     energy = (species * problem.thermo.enthalpies(carried_temperature) / masses).sum(axis=1)
     energy -= conductivity * (grid.gradient @ temperature)
@@ -55,13 +70,17 @@ def transport(problem: Problem, grid: Grid, fields: Floats, flows: Floats) -> Tr
     heat = grid.divergence @ energy - (outflow * problem.thermo.enthalpies(temperature[:-1]) / masses).sum(axis=1)
     heat_capacity = grid.between @ (moles * problem.thermo.heat_capacities(temperature)).sum(axis=1)
 
-    in_gas = grid.nodes[:, : grid.wall + 1]
-    viscosity = gas.viscosity(temperature[in_gas.ravel()], present[in_gas.ravel()]).reshape(in_gas.shape)
+    viscosity = problem.friction_factor * gas.viscosity(temperature, present)
     return Transport(
+        stream=stream,
+        flows=flows,
+        carried=carried,
         outflow=np.column_stack([outflow[:, problem.solved], heat]),
         species=species,
         energy=energy,
+        fluid=Fluid((total * molar_mass)[grid.nodes], viscosity[grid.nodes], problem.density),
         conductances=np.column_stack([by_mass[:, problem.solved], conductivity]),
         heat_capacity=heat_capacity,
-        fluid=Fluid((total * molar_mass)[in_gas], viscosity, problem.density),
+        by_carried=by_carried,
+        by_upwind=by_upwind,
     )
