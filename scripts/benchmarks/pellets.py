@@ -61,3 +61,10 @@ for shape in (th.Sphere(diameter="5 mm"), th.Ring(diameter="5 mm", hole_diameter
     result, seconds = best_of(3, partial(th.effectiveness, shape, th.XuFroment(), nickel, feed))
     estimate = result.effectiveness_error / result.effectiveness
     show(f"five-species {shape.shape} to 1e-3", seconds, estimate, "(estimated)")
+
+reformer = th.MultiHoleCylinder(diameter="16 mm", height="11 mm", holes=7, hole_diameter="3.4 mm")
+nickel = th.Catalyst(pore_diameter="100 nm", porosity=0.52, tortuosity=3.54, density=2355, conductivity=0.43)
+steam = {"CH4": 0.2128, "H2O": 0.7145, "H2": 0.026, "CO2": 0.0119, "N2": 0.0348}
+feed = th.Conditions(temperature="1100 K", pressure="29 bar", composition=steam)
+result, seconds = best_of(1, partial(th.effectiveness, reformer, th.XuFroment(), nickel, feed, tolerance=1e-2))
+show("seven-hole reforming pellet to 1e-2", seconds, result.effectiveness_error / result.effectiveness, "(estimated)")

@@ -114,6 +114,8 @@ def all_states(end: End, balances: Balances, coarser: Found | None) -> Found:
             if _alike(found, coarser) and all(abs(a.parameter - b.parameter) > _SAME_TURN for a, b in pairwise(turns)):
                 return found
     found = _traced(end, balances)
+    if coarser and found.unfinished and len(found.states) < len(coarser.states):
+        raise ConvergenceError(found.unfinished)  # the coarser mesh got further, and its states must not be lost
     return replace(found, settled=coarser is not None and _alike(found, coarser))
 
 

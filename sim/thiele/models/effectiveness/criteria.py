@@ -38,7 +38,7 @@ def criteria(problem: Problem, estimates: Estimates) -> tuple[dict[str, Estimate
         if math.isfinite(problem.film[field]):
             factor = 3 * length * sensitivity[field] / (problem.film[field] * problem.bulk[field])
             source, ratio = estimates["production", field], estimates["film_effects", number].value
-            numbers[f"mears_{kind}"] = mears = Estimate(factor * abs(source.value), factor * source.error)
+            numbers[f"mears_{kind}"] = mears = Estimate(abs(source.value), source.error).times(float(factor))
             verdict = f"The film for {kind} hardly alters the rate at the surface."
             if not abs(ratio - 1) < _NEGLIGIBLE:
                 verdict = f"The film {effect} enough to alter the rate there, by a factor of {ratio:.2g}."
