@@ -129,6 +129,18 @@ def test_a_power_of_a_missing_coverage_counts(mechanism):
     assert "CX to the power -0.1" in with_power(-0.1).caveats(700, 700, 1e5)[0]
 
 
+def test_a_step_that_forms_its_own_promoter_is_kept(mechanism):
+    bystander = [f"N2 + 2 X <=> 2 NX, {CONSTANT}"]
+    steps = [f"{ADSORPTION}, coverage-dependencies: {{OX: [0, 0.3, 0]}}", DESORPTION, *bystander]
+    network = network_of(mechanism(["X", "OX", "NX"], steps))
+    interface = ct.Interface(mechanism(["X", "OX", "NX"], steps).file, "metal")
+    gas = interface.adjacent["gas"]
+    gas.TPX = 700, 17.2 * 8.314462618 * 700, {"N2O": 0.2, "N2": 17.0}
+    interface.TP = gas.TP
+    interface.advance_coverages(1e4, rtol=1e-10, atol=1e-20)
+    assert consumption(network) == pytest.approx(1e3 * interface.net_rates_of_progress[0], rel=1e-6)
+
+
 @pytest.mark.parametrize(
     ("more", "expected"),
     [

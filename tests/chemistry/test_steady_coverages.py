@@ -70,7 +70,7 @@ def ours(mechanism, temperature, fractions):
     return network, amounts, network.rates(amounts, temperature, 1e-30).values[0] @ network.stoichiometry
 
 
-def marched(mechanism, network, temperature, fractions, seconds=1e7):
+def marched(mechanism, network, temperature, fractions, seconds):
     """The same production by Cantera, and the largest one-way rate, which sets its rounding error."""
     interface, gas = mechanism.replace()._loaded[:2]
     gas.TPX = temperature, 101325, {name: share for name, share in fractions.items() if name in gas.species_names}
@@ -86,11 +86,11 @@ def marched(mechanism, network, temperature, fractions, seconds=1e7):
     ), 1e3 * interface.forward_rates_of_progress.max()
 
 
-def assert_as_marched(mechanism, seed, species):
+def assert_as_marched(mechanism, seed, species, seconds):
     temperature, fractions = random_gas(np.random.default_rng(seed), species)
     network, _, production = ours(mechanism, temperature, fractions)
-    expected, one_way = marched(mechanism, network, temperature, fractions)
-    # Cantera's net rates are differences of one-way ones. Below 1e-14 mol/(m² s) its march is too short to be steady.
+    expected, one_way = marched(mechanism, network, temperature, fractions, seconds)
+    # Cantera's net rates are differences of one-way ones. A surface that is slower than 1e-14 mol/(m² s) is dead.
     assert production == pytest.approx(expected, abs=1e-4 * np.abs(expected).max() + 1e-12 * one_way + 1e-14)
 
 
@@ -107,14 +107,14 @@ SEEDS = [range(3), pytest.param(range(3, 60), marks=pytest.mark.long)]
 def test_built_in_surfaces_reach_canteras_steady_state(file, seeds):
     mechanism = th.Mechanism(file=file)
     for seed in seeds:
-        assert_as_marched(mechanism, seed, BUILT_IN[file])
+        assert_as_marched(mechanism, seed, BUILT_IN[file], seconds=1e12)  # as carbon builds up slowly
 
 
 @pytest.mark.parametrize("seeds", SEEDS)
 def test_random_surfaces_reach_canteras_steady_state(seeds, tmp_path):
     """With no step too fast for Cantera's own integrator."""
     for seed in seeds:
-        assert_as_marched(random_mechanism(seed, tmp_path, fastest=1e7), seed, ["H2", "O2", "CO"])
+        assert_as_marched(random_mechanism(seed, tmp_path, fastest=1e7), seed, ["H2", "O2", "CO"], seconds=1e7)
 
 
 @pytest.mark.parametrize("seeds", SEEDS)

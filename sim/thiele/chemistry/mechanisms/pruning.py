@@ -36,22 +36,25 @@ def reachable(
     elements = {each.name: set(each.composition) for each in (*gas.species(), *interface.species(), *solids)}
     supply = {*fed, *(each.name for each in solids)}
 
-    def spread(coverages: Floats) -> tuple[set[str], list[Direction]]:
+    def spread(coverages: Floats, allowed: list[Direction]) -> tuple[set[str], list[Direction]]:
         present = supply | {name for name, share in zip(sites.names, coverages, strict=True) if share}
         while True:
-            running = [step for step in steps if step.needs <= present]
+            running = [step for step in allowed if step.needs - step.promoters <= present]
             formed = {name for step in running for name in step.change}
             if gas_reacts:
                 in_gas = {symbol for name in present & set(gas.species_names) for symbol in elements[name]}
                 formed |= {name for name in gas.species_names if elements[name] <= in_gas}
             if formed <= present:
-                return present, running
+                break
             present |= formed
+        # A step may form its own promoter, from any trace of it. So it is stopped only by one that nothing forms.
+        promoted = [step for step in running if step.promoters <= present]
+        return (present, running) if len(promoted) == len(running) else spread(coverages, promoted)
 
     unfed = _volatile(gas, steps) - {symbol for name in (*supply, *sites.empty) for symbol in elements[name]}
-    staying = never_freed(sites.names, sites.empty, spread(initial)[1])
+    staying = never_freed(sites.names, sites.empty, spread(initial, steps)[1])
     start = sites.vacated(initial, [name for name in sites.names if elements[name] & unfed and name not in staying])
-    present, running = spread(start)
+    present, running = spread(start, steps)
     if not running:
         return whole(interface, sites, initial)
     species = [number for number, name in enumerate(sites.names) if name in present]

@@ -11,6 +11,7 @@ from thiele.arrays import Floats
 class Direction(NamedTuple):
     step: int  # its number in the file
     needs: frozenset[str]  # the rate is zero without any one of these
+    promoters: frozenset[str]  # those of them that are needed only for a factor θ^m in the rate constant
     change: dict[str, float]  # moles made, negative if consumed
 
 
@@ -21,13 +22,14 @@ def directions(interface: Any) -> list[Direction]:
         if getattr(step.rate, "pre_exponential_factor", None) == 0:
             continue
         # A factor θ^m in the rate constant stops both directions.
-        promoters = {name for name, terms in coverage_terms(step).items() if terms["m"] > 0}
+        promoters = frozenset(name for name, terms in coverage_terms(step).items() if terms["m"] > 0)
         ordered = {name for name, order in step.orders.items() if order}
         change = {name: step.products.get(name, 0) - step.reactants.get(name, 0) for name in participants(step)}
-        found.append(Direction(number, frozenset({*step.reactants, *ordered, *promoters}), change))
+        reactants = {*step.reactants, *ordered}
+        found.append(Direction(number, promoters | reactants, promoters - reactants, change))
         if step.reversible:
             undone = {name: -amount for name, amount in change.items()}
-            found.append(Direction(number, frozenset({*step.products, *promoters}), undone))
+            found.append(Direction(number, promoters.union(step.products), promoters.difference(step.products), undone))
     return found
 
 
