@@ -111,11 +111,11 @@ def test_the_dusty_gas_at_200_bar(pores):
 
 
 def test_a_dead_core_in_three_dimensions():
-    """Elements give 0.17057."""
+    """Elements give 0.17060 ± 0.00001."""
     shape = th.Quadrilobe(diameter=0.00205, lobe_diameter=0.001138, height=0.002144)
     result = th.effectiveness(shape, th.PowerLaw(k=785.9, order=0.6658), PLAIN, FEED, max_seconds=20)
     assert result.tolerance_met
-    assert within_estimate(result, 0.17057)
+    assert within_estimate(result, 0.17060)
 
 
 @pytest.mark.long

@@ -70,6 +70,12 @@ def extrapolate_cut_cells(fineness: Sequence[float], values: Sequence[float]) ->
     return Estimate(value, max(abs(value - values[-2] - steps[-2]), _JOLT * abs(steps[-1]), _JOLT * abs(earlier)))
 
 
+def extrapolate_jolted(fineness: Sequence[float], values: Sequence[float], order: float) -> Estimate:
+    """Where a front cuts the cells as a wall cuts a Cartesian grid, in a scheme of second order."""
+    value, error = extrapolate(fineness, values, order)
+    return Estimate(value, max(error, extrapolate_cut_cells(fineness, values).error))
+
+
 def extrapolate(fineness: Sequence[float], values: Sequence[float], order: float) -> Estimate:
     """The limit of `values`, whose error should fall as fineness^-order. Needs two values or more."""
 

@@ -21,6 +21,7 @@ from thiele.numerics.extrapolation import (
     Estimate,
     extrapolate,
     extrapolate_extreme,
+    extrapolate_jolted,
     extrapolate_roughly,
     extrapolate_warily,
 )
@@ -36,9 +37,10 @@ _MINOR = 0.01  # a reaction slower than this share of the fastest is held to the
 # A mesh's allowance of processor time, s. Each is some ten times what a solve that succeeds takes on a laptop.
 _LEAST_SECONDS, _SECONDS_PER_UNKNOWN = 60.0, 1.5e-3
 _MECHANISM_COST, _BRANCH_COST = 4, 20  # factors on the time per unknown
-# Near a dead core's edge a rate of order n vanishes as the power 2n/(1 - n) of the distance. From this order on, that
-# is smooth enough for finite volumes to keep their second order wherever the edge cuts the cells.
-_SMOOTH_EDGE_ORDER = 0.5
+# Near a dead core's edge a rate of order n vanishes as the power 2n/(1 - n) of the distance. Under the first of these
+# orders that is nearly a jump, which leaves finite volumes an error of first order in the cells' size. Under the
+# second, it jolts their second-order error by where it cuts the cells. Above, it does no harm.
+_SHARP_EDGE_ORDER, _SMOOTH_EDGE_ORDER = 0.2, 0.5
 
 
 @dataclass(frozen=True, eq=False)
@@ -151,16 +153,22 @@ class _Sequence:
     def is_long_enough(self) -> bool:
         return len(self.levels) >= 3 + self._is_rough
 
+    def _method(self, name: str) -> Callable[[list[float], list[float], float], Estimate]:
+        """The extrapolation that suits a measure."""
+        if self._is_rough:
+            return extrapolate_roughly
+        if name in EXTREMES:
+            return extrapolate_extreme
+        if self._grid.order > 2:
+            return extrapolate_warily if self._descent.abrupt or self._meshes.shape._may_be_singular() else extrapolate
+        if self._descent.last_order < _SHARP_EDGE_ORDER:
+            return extrapolate_warily
+        return extrapolate_jolted if self._descent.last_order < _SMOOTH_EDGE_ORDER else extrapolate
+
     def _estimate(self, name: str, values: list[float]) -> Estimate:
         if len(values) == 1:
             return Estimate(values[0], math.inf)
-        if self._grid.order > 2:
-            wary = self._descent.abrupt or self._meshes.shape._may_be_singular()
-        else:
-            wary = self._descent.last_order < _SMOOTH_EDGE_ORDER
-        method = extrapolate_roughly if self._is_rough else extrapolate_warily if wary else extrapolate
-        if name in EXTREMES and not self._is_rough:
-            method = extrapolate_extreme
+        method = self._method(name)
         value, error = method([self._meshes.shape._fineness(each) for each in self._numbers], values, self._grid.order)
         return Estimate(value, error if name in GEOMETRIC else error + iteration_error(self._tolerance) * abs(value))
 

@@ -26,8 +26,8 @@ from thiele.models.effectiveness.problem import Problem
 from thiele.models.effectiveness.scales import Paths, follow_paths, reach
 from thiele.numerics.discretization import Discretization
 
-# The skin's depth over the active volume/surface. The last turns of spheres lie at 1.5 or more, and those of slabs
-# at about 1. A smaller value only lengthens the search.
+# The skin's depth over the active volume/surface, which is a twelfth of a sphere's radius. Near 1, curvature could
+# add a turn that the plane doesn't show. A smaller value only lengthens the search.
 _THIN = 0.25
 # The least d ln(activity) / d ln(1/depth) that counts as rising. It tends to 2 with no film, and to order + 1 with one.
 _RISING = 0.5
