@@ -113,9 +113,11 @@ def test_two_kinds_of_site_are_conserved_apart(mechanism):
     assert network.caveats(700, 700, 1e5) == []
 
 
-def test_a_species_that_no_step_can_form_is_left_out_though_its_elements_are_fed(mechanism):
+def test_a_species_that_no_step_can_form_stays_in_the_results_at_zero(mechanism):
     steps = [ADSORPTION, DESORPTION, f"NO + 2 X => NX + OX, {CONSTANT}", f"2 NX => N2 + 2 X, {CONSTANT}"]
-    assert network_of(mechanism(["X", "OX", "NX"], steps)).surface.names == ["X", "OX"]
+    network = network_of(mechanism(["X", "OX", "NX"], steps))
+    assert (network.surface.names, len(network.names)) == (["X", "OX", "NX"], 4)
+    assert consumption(network) == closed_form()
 
 
 def test_a_power_of_a_missing_coverage_counts(mechanism):

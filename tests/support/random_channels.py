@@ -56,7 +56,8 @@ def small_mechanism(random, path):
     ]
     path.write_text(
         "units: {length: cm, quantity: mol, activation-energy: kJ/mol}\nphases:\n"
-        f"- {{name: gas, thermo: ideal-gas, transport: mixture-averaged, species: [{{gri30.yaml/species: [{_GAS}]}}]}}\n"
+        "- {name: gas, thermo: ideal-gas, transport: mixture-averaged,\n"
+        f"   species: [{{gri30.yaml/species: [{_GAS}]}}]}}\n"
         f"- {{name: metal, thermo: ideal-surface, adjacent-phases: [gas], kinetics: surface, site-density: {_SITES},\n"
         f"   species: [{', '.join(names)}], state: {{T: 700, P: 1 atm, coverages: {{M(S): 1}}}}}}\n"
         "species:\n" + "\n".join(species) + "\nreactions:\n" + "\n".join(steps) + "\n"

@@ -20,6 +20,7 @@ _MOST_STEPS = 5000
 _LARGEST_CHANGE = 2.0  # a group's step is scaled down to this
 _NOTICEABLE = 0.03  # a smaller change that turns back is mere convergence
 _SETTLED = 0.01
+_LONG_CALM = 40  # steps with the balances closed, which would have taken any step to the horizon but for rounding
 # Factors on a time step. With more growth, sites overshoot and flip to and fro; with less, start-up takes longer.
 _GROWTH, _LEAP, _CUT = 3.0, 100.0, 0.25
 _RECOVERY = (
@@ -68,16 +69,18 @@ class _TimeSteps:
     def cut(self) -> None:
         self.durations = _CUT * np.minimum(self.durations, _NEWTON_LIKE)
 
-    def adapt(self, change: Floats, sizes: Floats, overshot: Flags) -> None:
+    def adapt(self, change: Floats, sizes: Floats, overshot: Flags, growth_times: Floats) -> None:
+        """`growth_times` are those of the disturbances that the step was too long for, s, and otherwise zero."""
         undone = self._sum(change * self._last_change) < -self._sum(self._last_change**2) / 2
         setback = (undone & (sizes > _NOTICEABLE)) | (self._sum(overshot & self._last_overshot) > 0)
+        setback |= self._sum(growth_times) > 0
         self._last_change, self._last_overshot = change, overshot
         self._growth = np.where(setback, 1.0, np.minimum(self._growth * _RECOVERY, _GROWTH))
         most = np.where(self._growth == _GROWTH, _LEAP, self._growth) if sizes.max() < _SETTLED else self._growth
         factors = np.where(setback, _CUT, np.clip(1 / sizes, _CUT, most))
         in_trouble = setback | (sizes > _LARGEST_CHANGE)
-        self.durations[in_trouble] = np.minimum(self.durations[in_trouble], _NEWTON_LIKE)
-        self.durations = np.minimum(self.durations * factors, self._longest)
+        relevant = np.minimum(self.durations, np.maximum(self.largest(growth_times), _NEWTON_LIKE))
+        self.durations = np.minimum(np.where(in_trouble, relevant, self.durations) * factors, self._longest)
 
 
 def march(equations: GroupedEquations, state: Floats, first_step: float, horizon: float) -> Floats:
@@ -86,25 +89,34 @@ def march(equations: GroupedEquations, state: Floats, first_step: float, horizon
     Until every step is as long as `horizon`, a lull is taken for a pause between a fast and a slow process.
     """
     groups, steps = equations.groups, _TimeSteps(equations.groups, first_step, _LEAP * horizon)
-    current, change = equations.evaluate(state), np.zeros(len(state))
+    current, change, calm = equations.evaluate(state), np.zeros(len(state)), 0
+    is_exact = False  # a rough linear solution serves until the steps are long and the residual is slow to fall
     try:
         for number in range(_MOST_STEPS):
             budget.check()
             progress.report(f"pseudo-time step {number + 1}, of at least {steps.durations.min():.1e} s")
-            if (step := _linear_step(current, 1 / steps.durations[groups])) is None:
+            if (step := _linear_step(current, 1 / steps.durations[groups], is_exact)) is None:
                 steps.cut()
                 continue
             change = step / equations.allowed_change(state)
             sizes = steps.largest(change)
             step /= np.maximum(1, sizes / _LARGEST_CHANGE)[groups]
             moved = equations.advance(state, step)
+            overshot = (state + step < -np.abs(state) - _BELOW_ZERO) & (moved >= 0)
+            growth_times = np.zeros(len(state))
+            if (is_backwards := overshot & (current.residual < 0)).any():  # its own balance is raising it
+                growth_times[is_backwards] = equations.capacity(step)[is_backwards] / current.residual[is_backwards]
+                moved = equations.advance(state, np.where(is_backwards, 0.0, step))
             ahead = equations.evaluate(moved)
             if not np.isfinite(ahead.imbalance):
                 steps.cut()
                 continue
-            if ahead.imbalance <= 1 and sizes.max() < _SETTLED and steps.durations.min() >= horizon:
-                return moved
-            steps.adapt(change, sizes, overshot=(state + step < -np.abs(state) - _BELOW_ZERO) & (moved >= 0))
+            if ahead.imbalance <= 1 and sizes.max() < _SETTLED:
+                calm += 1
+                if calm > _LONG_CALM or steps.durations.min() >= horizon:
+                    return moved
+            steps.adapt(change, sizes, overshot, growth_times)
+            is_exact = steps.durations.min() > _NEWTON_LIKE and ahead.imbalance > max(1, current.imbalance / 10)
             state, current = moved, ahead
         reason = f"no steady state was reached in {_MOST_STEPS} pseudo-time steps"
     except budget.OutOfTimeError as stop:
@@ -112,10 +124,10 @@ def march(equations: GroupedEquations, state: Floats, first_step: float, horizon
     raise ConvergenceError(f"{reason}, with {equations.describe(int(np.abs(change).argmax()))} changing most")
 
 
-def _linear_step(current: Evaluation, inverse_steps: Floats) -> Floats | None:
+def _linear_step(current: Evaluation, inverse_steps: Floats, is_exact: bool) -> Floats | None:
     factor: Callable[[Any], Any] = current.factor
     try:
-        step = factor(inverse_steps)(-current.residual)
+        step = factor(inverse_steps)(-current.residual, 1e-3 if is_exact else 0.1)
     except budget.OutOfTimeError:
         raise
     except ConvergenceError:

@@ -1,6 +1,6 @@
 """The part of a mechanism that a feed can reach.
 
-Species that never form, or that wash out, would make the equations singular if they were kept at zero.
+Species of an element that is not fed wash out. Kept at zero, they would only slow the solvers.
 """
 
 from collections.abc import Collection, Sequence
@@ -9,19 +9,21 @@ from typing import Any, NamedTuple
 from thiele.arrays import Floats
 from thiele.chemistry.mechanisms.blocking import never_freed
 from thiele.chemistry.mechanisms.sites import Sites
-from thiele.chemistry.mechanisms.steps import Direction, directions
+from thiele.chemistry.mechanisms.steps import Direction, coverage_terms, directions, participants
 
 
 class Part(NamedTuple):
     unfed: set[str]  # elements
     species: list[int]  # of the surface, by number
     reactions: list[int]
+    running: set[int]  # of those, the steps whose reactants form
     initial: Floats  # coverages of all the file's species, zero for those left out
     sites: Sites
 
 
 def whole(interface: Any, sites: Sites, initial: Floats) -> Part:
-    return Part(set(), list(range(interface.n_species)), list(range(interface.n_reactions)), initial, sites)
+    reactions = list(range(interface.n_reactions))
+    return Part(set(), list(range(interface.n_species)), reactions, set(reactions), initial, sites)
 
 
 def reachable(
@@ -57,8 +59,15 @@ def reachable(
     present, running = spread(start, steps)
     if not running:
         return whole(interface, sites, initial)
-    species = [number for number, name in enumerate(sites.names) if name in present]
-    return Part(unfed, species, sorted({step.step for step in running}), start, sites)
+    # What merely never forms stays at zero, so that results keep their species and steps. An inhibitor can't.
+    terms = [coverage_terms(step) for step in interface.reactions()]
+    inhibitors = {name for each in terms for name in each if each[name]["m"] < 0}
+    kept = present | {name for name in elements if not elements[name] & unfed and name not in inhibitors}
+    gone = {step.step for step in steps if not step.needs <= kept}
+    gone |= {number for number, step in enumerate(interface.reactions()) if not {*participants(step)} <= kept}
+    species = [number for number, name in enumerate(sites.names) if name in kept]
+    reactions = [number for number in range(interface.n_reactions) if number not in gone]
+    return Part(unfed, species, reactions, {step.step for step in running}, start, sites)
 
 
 def _volatile(gas: Any, steps: Sequence[Direction]) -> set[str]:

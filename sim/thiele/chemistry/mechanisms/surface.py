@@ -66,7 +66,7 @@ class Surface:
         # conserved @ coverages never changes, [pool, species]. Most mechanisms have one row, of ones.
         self.conserved = invariants(self.site_yields, barest_first)[0]
         self.empty = [name for name in part.sites.empty if name in self.names]
-        kept = set(self._reactions)
+        kept = part.running
         self.blocking = Blocking(self.names, self.empty, [each for each in directions(interface) if each.step in kept])
         self.dead_ends = self.blocking.dead_ends
         # Cantera's constants are for concentrations in kmol.

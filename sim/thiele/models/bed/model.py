@@ -92,7 +92,8 @@ def bed(
     findings = [f"Ergun's equation gives {found['ergun']:.3g} Pa for this porosity."]
     if chemistry:
         said = chemistry.network.caveats(chemistry.temperature, chemistry.temperature, chemistry.pressure)
-        findings[:0], names = chemistry.network.loaded, [chemistry.gas.names[k] for k in chemistry.network.reacting]
+        findings[:0] = [*chemistry.network.loaded, *chemistry.network.findings()]
+        names = [chemistry.gas.names[k] for k in chemistry.network.reacting]
     if ladder.stall or not settings.cell_size:
         said += missed
     drifts = shortcuts.drifts(level, conditions, fluid, found["pressure_drop"].value)

@@ -1,5 +1,7 @@
 """What a channel's wall carries: how much catalyst, and how diffusion into it counts."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from thiele.arrays import Floats
@@ -14,6 +16,14 @@ from thiele.models.channel.inputs import Wall
 
 _ISOTHERMAL = 100.0  # W/(m K): the conductivity of a coat that has none given
 _COMPLEX_STEP = 1e-30
+
+
+class Gains(NamedTuple):
+    """A real coat's uptake over that of its stand-in, with its uncertainty, at some distances from the inlet."""
+
+    places: Floats
+    values: Floats
+    errors: Floats
 
 
 class Coat:
@@ -46,9 +56,10 @@ class Coat:
 
         self.curve: Curve | None = None
         self.shape = graded_layer(cell) if cell and self.model == "resolved" else FLAT
-        self.first_order_error = self.shape.misfit  # relative, in η
+        first_order_error = self.shape.misfit  # relative, in η
         if self.model == "effectiveness":
-            self.curve, self.first_order_error = cell_curve(cell) if cell else (slab_curve, 0.0)
+            self.curve, first_order_error = cell_curve(cell) if cell else (slab_curve, 0.0)
+        self.gains = Gains(np.zeros(1), np.ones(1), np.full(1, first_order_error))
 
     def _read_catalyst(self, catalyst: Catalyst, network: Network, wall: Wall, feed_gas: Floats) -> None:
         if catalyst.layers or catalyst.active_depth or catalyst.flux != "fick":

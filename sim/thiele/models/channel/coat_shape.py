@@ -1,7 +1,7 @@
 """A flat stand-in for the uneven coat of a honeycomb cell.
 
 It has the cell's volume over surface, and a diffusivity that changes with depth so as to give the cell's own
-first-order effectiveness at every modulus. That is right for all linear rates, and nearly so for others.
+first-order effectiveness at every modulus. That is right for all linear rates, and within a few per cent for others.
 """
 
 from functools import lru_cache
@@ -18,25 +18,22 @@ from thiele.models.channel.first_order import SQUARES, cell_effectiveness
 _KNOTS = np.linspace(0, 1, 8) ** 2  # of the depth; closer at the surface, where a thin side of the coat ends
 _STIFFNESS = 1e-3  # of the fitted profile. With less it wiggles, and needs finer meshes; with more it misses η.
 _FACES = np.linspace(0, 1, 121) ** 2
-# The diffusivity at the back is this uncertain for nonlinear rates. That is about 1% in η at a modulus near one, which
-# covers the difference from whole cells' solutions over the range of moduli that a channel passes through.
-_NONLINEAR = 0.08
 
 
 class CoatShape(NamedTuple):
     log_diffusivities: Floats  # over the catalyst's own, at the knots
     misfit: float  # the largest relative error in the first-order η
+    unevenness: float  # the largest relative difference between that η and a flat coat's
 
-    def relative_diffusivity(self, depths: Floats) -> Floats:
-        """At shares of the thickness."""
-        return np.exp(CubicSpline(_KNOTS, self.log_diffusivities, bc_type="natural")(depths))
+    def resistances(self, centres: Floats) -> Floats:
+        """The integral of dz over the relative diffusivity, up to each of some depths from the one before it."""
+        nodes, weights = np.polynomial.legendre.leggauss(6)
+        widths = np.diff(centres, prepend=0.0)
+        depths = centres[:, None] - widths[:, None] * (1 + nodes) / 2
+        return widths / 2 * (np.exp(-CubicSpline(_KNOTS, self.log_diffusivities, bc_type="natural")(depths)) @ weights)
 
-    def nudged(self, share: float) -> "CoatShape":
-        """Changed by a share of its uncertainty for nonlinear rates."""
-        return self._replace(log_diffusivities=self.log_diffusivities + share * _NONLINEAR * _KNOTS)
 
-
-FLAT = CoatShape(np.zeros(len(_KNOTS)), 0.0)
+FLAT = CoatShape(np.zeros(len(_KNOTS)), 0.0, 0.0)
 
 
 def _layer_effectiveness(diffusivities: Floats) -> Floats:
@@ -61,4 +58,5 @@ def graded_layer(cell: HoneycombCell) -> CoatShape:
 
     # At the surface the diffusivity is the catalyst's own, so that a thin reacting skin is right for any rate.
     logs = least_squares(penalized, np.zeros(len(_KNOTS) - 1), ftol=1e-3).x
-    return CoatShape(np.append(0.0, logs), float((np.abs(misfits(logs)) + errors).max()))
+    misfit, unevenness = (np.abs(misfits(logs)) + errors).max(), np.abs(misfits(0 * logs)).max()
+    return CoatShape(np.append(0.0, logs), float(misfit), float(unevenness))

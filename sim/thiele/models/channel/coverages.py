@@ -29,7 +29,7 @@ class CoverageBalances:
         renewal = (surface.initial - coverages) / _RENEWAL
         self.change = np.linalg.solve(self._combinations, combined[:, :, None])[:, :, 0] + renewal  # dθ/dt, 1/s
         self.imbalance = float((np.abs(combined) / (_DRIFT + _ROUNDING * np.matvec(np.abs(self._yields), gross))).max())
-        self._is_conserved = ~yields.any(axis=2)
+        self._is_conserved = np.asarray(~yields.any(axis=2))
 
     def linearized(self, inverse_steps: Floats) -> tuple[Floats, Callable[[Floats], Floats]]:
         """The coverages' slopes by the gas, [site, adsorbate, gas], and their change for a right side at fixed gas."""

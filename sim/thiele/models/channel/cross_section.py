@@ -10,7 +10,7 @@ import numpy as np
 from scipy import sparse
 from scipy.linalg import eigh
 from scipy.sparse.linalg import eigsh, spsolve
-from scipy.special import logsumexp
+from scipy.special import eval_jacobi, logsumexp, roots_sh_jacobi
 
 from thiele.arrays import Floats, Sparse
 from thiele.geometry.ducts import Monolith
@@ -18,16 +18,15 @@ from thiele.geometry.shapes.honeycomb import HoneycombCell
 from thiele.numerics.extrapolation import Estimate, extrapolate
 from thiele.numerics.finite_elements import finite_elements
 
-_TUBE_TERMS = 14  # of a polynomial in r², which follows boundary layers down to a hundredth of the diameter
+_TERMS = 14  # of a polynomial in r², which follows boundary layers down to a hundredth of the diameter
+_HIGHEST_POWER = 6.0  # only cusped ducts need more, and the cells on the axis would vanish
+_INSTANT = 1e7  # a Damköhler number at which the wall's value is as good as zero
 
 
 class DuctNumbers(NamedTuple):
     friction: Estimate  # Fanning's factor times the Reynolds number
     sherwood: Estimate  # at a fixed wall value; also the Nusselt number
     entrance_loss: float  # in dynamic pressures, by the estimate of Lundgren, Sparrow and Starr (1964)
-
-
-TUBE = DuctNumbers(Estimate(16.0, 0.0), Estimate(3.656793, 0.0), 4 / 3)
 
 
 class Section(NamedTuple):
@@ -45,16 +44,47 @@ class Section(NamedTuple):
         return float(-logsumexp(-rates * length, b=weights / weights.sum()))
 
 
-@lru_cache(maxsize=1)
-def tube_section() -> Section:
-    """By Galerkin's method with Legendre's polynomials in s = 2·(r/R)² - 1."""
-    legendre = np.polynomial.legendre
-    s, weights = legendre.leggauss(2 * _TUBE_TERMS)
-    values, slopes = legendre.legvander(s, _TUBE_TERMS - 1), legendre.legval(s, legendre.legder(np.eye(_TUBE_TERMS))).T
-    carried = values.T * (weights / 2 * (1 - s)) @ values
-    diffusion = slopes.T * (weights * 16 * (1 + s)) @ slopes
-    wall = np.full(carried.shape, 4.0)
-    return Section(*map(sparse.csr_array, (carried, diffusion, wall)), np.eye(_TUBE_TERMS)[0])
+class RoundDuct(NamedTuple):
+    """A duct whose perimeter grows as a power of the distance r from its axis: 0 for plates, and 1 for a tube.
+
+    Higher powers have more of their area near the wall, as ducts with corners do.
+    """
+
+    power: float
+
+    @classmethod
+    def with_friction(cls, friction: float) -> "RoundDuct":
+        return cls(min((24 - friction) / max(friction - 8, 1e-9), _HIGHEST_POWER))
+
+    @property
+    def radius(self) -> float:
+        return (self.power + 1) / 4
+
+    @property
+    def friction(self) -> float:
+        return 8 * (self.power + 3) / (self.power + 1)
+
+    @property
+    def entrance_loss(self) -> float:
+        n = self.power
+        return 12 * (n + 3) ** 2 / ((n + 5) * (n + 7)) - 4 * (n + 3) / (n + 5)
+
+    @property
+    def sherwood(self) -> float:
+        section = self.section()
+        return (section.decay(_INSTANT, 2.0) - section.decay(_INSTANT, 1.0)) / 4
+
+    def section(self) -> Section:
+        """By Galerkin's method, with polynomials in s = (r/radius)² that are orthogonal over the area."""
+        exponent, degrees = (self.power - 1) / 2, np.arange(_TERMS)
+        s, weights = roots_sh_jacobi(2 * _TERMS, exponent + 1, exponent + 1)
+        weights, x = weights / weights.sum(), 2 * s[:, None] - 1
+        values = eval_jacobi(degrees, 0, exponent, x)  # each is one at the wall
+        slopes = (degrees > 0) * (degrees + exponent + 1) * eval_jacobi(abs(degrees - 1), 1, exponent + 1, x)
+        carried = values.T * (weights * (self.power + 3) / 2 * (1 - s)) @ values
+        diffusion = slopes.T * (weights * 4 * s / self.radius**2) @ slopes
+        wall = sparse.csr_array(np.full(carried.shape, 4.0))
+        return Section(sparse.csr_array(carried), sparse.csr_array(diffusion), wall, np.eye(_TERMS)[0])
 
 
 class _Solved(NamedTuple):

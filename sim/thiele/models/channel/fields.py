@@ -9,7 +9,7 @@ from thiele.errors import ConvergenceError
 from thiele.geometry.elements import element
 from thiele.geometry.mesh import Mesh
 from thiele.models.channel.equations import ChannelEquations, Snapshot
-from thiele.models.channel.measures import along_wall, bulk_temperatures, carried_flows, pressures
+from thiele.models.channel.measures import along_wall, bulk_temperatures, carried_flows, pressures, wall_rates
 from thiele.models.channel.problem import Problem
 from thiele.output.datasets import unstructured
 from thiele.output.display import MOST_LINES, Chart, View
@@ -73,7 +73,7 @@ def tables(equations: ChannelEquations, now: Snapshot) -> dict[str, Table]:
     profiles |= {f"molar_flow_{name}": flows[:, k] / problem.masses[k] for k, name in enumerate(names)}
     at_wall = problem.gas_at(now.state.fields[grid.active_nodes])
     wall = {"x": grid.x[grid.catalytic]} | _of_gas(problem, at_wall)
-    rates = along_wall(equations, now.catalyst.sites.rates)
+    rates = wall_rates(equations, now)
     wall |= {f"rate_{n}": column for n, column in enumerate(rates.T)}
     if surface := problem.network.surface:
         coverages = along_wall(equations, now.state.coverages).T

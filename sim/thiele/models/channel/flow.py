@@ -54,7 +54,7 @@ class Flow:
         u_x, v_y = np.diff(u, axis=-2) / widths, np.diff(v, axis=-1) / np.diff(grid.y_faces)
         u_y = _padded(np.diff(_padded(u, -1, 0, 1), axis=-1) / y_gaps[1:], -1, 1, 0)  # at the corners
         v_x = _padded(np.diff(_padded(v, -2, 1, 0), axis=-2) / x_gaps[:-1], -2, 0, 1)
-        hoop = grid.radial * (v[..., 1:] + v[..., :-1]) / (2 * grid.y)
+        hoop = grid.radial_power * (v[..., 1:] + v[..., :-1]) / (2 * grid.y)
         dilation = (u_x + v_y + hoop) / 3
         on_x = np.maximum(interpolate(fluid.viscosity, grid.x, grid.x_faces, -2), fluid.viscosity.min() / 2)
         shear = interpolate(on_x, self._nodes, grid.y_faces, -1) * (u_y + v_x)
@@ -72,8 +72,9 @@ class Flow:
         across = across + np.diff(shear[..., 1:-1], axis=-2) / widths
         inner = grid.y_faces[1:-1]
         stretch = interpolate(v_y, grid.y, inner, -1)
-        if grid.radial:
-            across = across + 2 * interpolate(viscosity, grid.y, inner, -1) * (stretch - v[..., 1:-1] / inner) / inner
+        if grid.radial_power:
+            hoop_stress = 2 * interpolate(viscosity, grid.y, inner, -1) * (stretch - v[..., 1:-1] / inner)
+            across = across + grid.radial_power * hoop_stress / inner
         forward = interpolate((flux_x[..., 1:, :] + flux_x[..., :-1, :]) / 2, grid.y, inner, -1)
         drift = (v_x[..., 1:, 1:-1] + v_x[..., :-1, 1:-1]) / 2 if self._second_order else v_x[..., :-1, 1:-1]
         return along, across - forward * drift - flux_y[..., 1:-1] * stretch

@@ -11,10 +11,9 @@ import numpy as np
 from scipy import sparse
 
 from thiele.arrays import Floats, Ints, Sparse
-from thiele.geometry.ducts import Duct, Plates
+from thiele.geometry.ducts import Duct
 from thiele.geometry.intervals import Stretch, mesh_line
 from thiele.geometry.mesh import Mesh, product
-from thiele.models.channel.cross_section import TUBE
 from thiele.models.channel.layer import NO_LAYER, mesh_layer
 from thiele.models.channel.problem import Problem
 from thiele.numerics.fipy_mesh import to_fipy
@@ -57,15 +56,15 @@ def _skin(problem: Problem) -> float:
 class Grid:
     def __init__(self, problem: Problem, level: int, second_order: bool) -> None:
         duct, coat = problem.duct, problem.coat
-        self.radial, self.plug = not isinstance(duct, Plates), problem.is_plug
-        half_width = duct.hydraulic_diameter / (2 if self.radial else 4)
+        self.radial_power, self.plug = problem.section.power, problem.is_plug
+        half_width = duct.hydraulic_diameter * problem.section.radius
         self.lengthwise = _lengthwise(duct, half_width, level)
         self.x_faces, self.catalytic = self.lengthwise.points[:, 0], self.lengthwise.regions == 0
         self.crosswise = mesh_line([Stretch(half_width, 0.0, half_width / 4, 0)], [], level, 1)
         if self.plug:
             self.y_faces = np.array([0.0, half_width])
             self.x, self.y = (self.x_faces[1:] + self.x_faces[:-1]) / 2, np.zeros(1)
-            gaps = np.array([duct.hydraulic_diameter / TUBE.sherwood.value])
+            gaps = np.array([duct.hydraulic_diameter / problem.section.sherwood])
         else:
             self.y_faces = self.crosswise.points[:, 0]
             centres = np.asarray(to_fipy(product(self.lengthwise, self.crosswise))[0].cellCenters)
@@ -73,15 +72,17 @@ class Grid:
             gaps = np.diff(np.append(self.y, half_width))
         # Both halves of the gap between plates count, and a monolith's channel keeps its own area and perimeter.
         wetted = 4 * duct._open_area / duct.hydraulic_diameter
-        self.perimeters = wetted * (self.y_faces / half_width) ** self.radial
-        self.areas = np.diff(self.y_faces) * (self.perimeters[1:] + self.perimeters[:-1]) / 2
+        self.perimeters = wetted * (self.y_faces / half_width) ** self.radial_power
+        self.areas = np.diff(self.y_faces * self.perimeters) / (self.radial_power + 1)
         self.widths, self.wall = np.diff(self.x_faces), len(self.y)
         self.across = np.append(self.y, half_width)  # each row's position
         self.nodes = np.arange(len(self.x) * len(self.across)).reshape(len(self.x), -1)
         self.size = self.nodes.size
         self.gas_nodes, self.volumes = self.nodes[:, :-1].ravel(), np.outer(self.widths, self.areas).ravel()
         self.wall_nodes, self.wall_areas = self.nodes[:, -1], self.widths * wetted
-        self.active_nodes, self.active_areas = self.wall_nodes[self.catalytic], self.wall_areas[self.catalytic]
+        self.gains = np.interp(self.x[self.catalytic], coat.gains.places, coat.gains.values)
+        self.active_nodes = self.wall_nodes[self.catalytic]
+        self.active_areas = self.wall_areas[self.catalytic] * self.gains
         is_resolved = coat.model == "resolved"
         self.layer = mesh_layer(coat.shape, coat.thickness, _skin(problem), level) if is_resolved else NO_LAYER
         self.site_shares = self.layer.shares if is_resolved else np.ones(1)  # of a column's catalyst

@@ -23,5 +23,5 @@ NO_LAYER = Layer(np.zeros(0), np.zeros(0), np.zeros(0))
 def mesh_layer(shape: CoatShape, thickness: float, skin: float, level: int) -> Layer:
     """`thickness` is volume over surface, and the cells at the surface are on the scale of `skin`, both in m."""
     faces = mesh_line([Stretch(0.0, 1.0, skin / thickness, 0)], [], level, 1).points[:, 0]
-    depths = thickness * (faces[1:] + faces[:-1]) / 2
-    return Layer(np.diff(faces), depths, shape.relative_diffusivity(faces[:-1]) / np.diff(depths, prepend=0.0))
+    centres = (faces[1:] + faces[:-1]) / 2
+    return Layer(np.diff(faces), thickness * centres, 1 / (thickness * shape.resistances(centres)))

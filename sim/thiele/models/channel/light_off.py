@@ -71,7 +71,7 @@ def light_off(
         found[f"conversion_{way}"] = dict(zip(names, values[:, :, 0].T, strict=True))
         found[f"conversion_{way}_error"] = dict(zip(names, values[:, :, 1].T, strict=True))
         table |= {f"conversion_{way}_{name}": column for name, column in found[f"conversion_{way}"].items()}
-    gaps = np.abs(up - down)[:, :, 0] - (up + down)[:, :, 1]
+    gaps = np.abs(up[:, :, 0] - down[:, :, 0]) - (up + down)[:, :, 1]
     apart = [each for each, gap in zip(rising, gaps, strict=True) if (gap > settings.tolerance).any()]
     found |= {"hysteresis": apart, "tolerance_met": worst.error <= settings.tolerance}
     found["findings"] = [*given.network.loaded, *assumptions(given)]

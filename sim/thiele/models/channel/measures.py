@@ -4,7 +4,6 @@ import numpy as np
 
 from thiele.arrays import Floats
 from thiele.models.channel.bare_wall import yields
-from thiele.models.channel.cross_section import TUBE
 from thiele.models.channel.equations import ChannelEquations, Snapshot
 from thiele.numerics.interpolation import interpolate
 
@@ -30,7 +29,8 @@ def pressures(equations: ChannelEquations, now: Snapshot) -> Floats:
         return equations.flow.pressure(stream, fluid)
     flux = (stream[1:, -1] + stream[:-1, -1]) / 2 / grid.areas[0]
     speed = flux / fluid.density[:, 0]
-    friction = 2 * TUBE.friction.value * fluid.viscosity[:, 0] * speed / equations.problem.duct.hydraulic_diameter**2
+    problem = equations.problem
+    friction = 2 * problem.section.friction * fluid.viscosity[:, 0] * speed / problem.duct.hydraulic_diameter**2
     drops = friction * grid.widths
     return (np.cumsum(drops[::-1])[::-1] - drops / 2 + flux[-1] * speed[-1] - flux * speed)[:, None]
 
@@ -41,8 +41,25 @@ def along_wall(equations: ChannelEquations, of_sites: Floats) -> Floats:
     return grid.site_shares @ of_sites.reshape(len(grid.active_nodes), len(grid.site_shares), of_sites.shape[1])
 
 
+def wall_rates(equations: ChannelEquations, now: Snapshot) -> Floats:
+    """[catalytic column, reaction], mol/s per m² of wall."""
+    return along_wall(equations, now.catalyst.sites.rates) * equations.grid.gains[:, None]
+
+
 def _conversions(equations: ChannelEquations, flows: Floats) -> Floats:
     return 1 - flows[-1, equations.problem.reported] / flows[0, equations.problem.reported]
+
+
+def burning_out(equations: ChannelEquations, vector: Floats) -> Floats:
+    """The share of each reported species' feed that enters the last cells, if it falls too steeply for them.
+
+    Every coarse mesh may then agree that it is used up, where a finer one lets some through.
+    """
+    grid, problem, state = equations.grid, equations.problem, equations.unpack(vector)
+    outflows = np.diff(equations.transport(state).stream[-1])
+    before, last = (outflows @ problem.mass_fractions(state.fields[column]) for column in grid.nodes[-2:, :-1])
+    left = np.where(last < before / 2, np.sqrt(np.abs(before * last)), 0.0)
+    return left[problem.reported] / (equations.inflow * problem.feed[problem.reported])
 
 
 def conversions(equations: ChannelEquations, vector: Floats) -> dict[str, Floats]:
@@ -63,7 +80,7 @@ def measure(equations: ChannelEquations, vector: Floats, path_position: float) -
         # On the axis, because a uniform inlet's pressure is singular at the wall.
         "pressure_drop": interpolate(pressures(equations, now)[:, :1], grid.x, 0.0),
         "wall_heat": np.array([_heat_to_wall(equations, now).sum()]),
-        "rates": interpolate(along_wall(equations, now.catalyst.sites.rates), places, path_position),
+        "rates": interpolate(wall_rates(equations, now), places, path_position),
     }
 
 

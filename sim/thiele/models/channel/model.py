@@ -16,7 +16,7 @@ from thiele.models.channel.inputs import Numerics, Wall
 from thiele.models.channel.measures import closure, measure
 from thiele.models.channel.problem import Problem
 from thiele.models.channel.refinement import Refinement
-from thiele.models.channel.results import assumptions, caveats, leading, reynolds_number, uncounted
+from thiele.models.channel.results import assumptions, caveats, fronts, leading, reynolds_number, uncounted
 from thiele.numerics.extrapolation import Estimate
 from thiele.output.display import Display, plus_minus
 from thiele.output.result import Result
@@ -106,7 +106,7 @@ def channel(
     # The gas's density doesn't follow its pressure, whose mean is higher than the outlet's by half the drop.
     drop = found["pressure_drop"]
     found["pressure_drop"] = Estimate(drop.value, drop.error + drop.value**2 / (2 * problem.pressure))
-    blocked = surface.findings(now.state.coverages) if surface else []
+    blocked = [*surface.findings(now.state.coverages), *fronts(equations, now.state.coverages)] if surface else []
     found |= {
         "path_position": position,
         "reactions": [{"name": name, "rate": rate} for name, rate in zip(problem.network.names, rates, strict=True)],
@@ -128,6 +128,8 @@ def channel(
     said = caveats(meshes, settings, [at_sites.min(), at_sites.max()])
     if found["pressure_drop"].value > 0.05 * problem.pressure:
         said.append("The pressure drop is over 5% of the pressure, which the gas's density doesn't follow.")
+    elif (share := drop.value / (2 * problem.pressure)) > meshes.error:
+        found["findings"].append(f"The rates are at the outlet's pressure. The mean one is {100 * share:.2g}% higher.")
     listing = ", ".join(f"{name} {plus_minus(*conversion[name])}" for name in converted[:4]) or "none"
     display = Display(
         headline=f"conversion {listing}; pressure drop {plus_minus(*found['pressure_drop'])} Pa{uncounted(problem)}",

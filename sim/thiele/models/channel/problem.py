@@ -11,7 +11,7 @@ from thiele.chemistry.kinetics import Kinetics, PowerLaw
 from thiele.errors import InputError, at_key
 from thiele.geometry.ducts import Duct, Monolith, Plates
 from thiele.models.channel.coat import Coat
-from thiele.models.channel.cross_section import TUBE, duct_numbers
+from thiele.models.channel.cross_section import RoundDuct, duct_numbers
 from thiele.models.channel.inputs import Wall
 
 _LEAST_SCALE = 1e-4  # mass fraction
@@ -65,12 +65,14 @@ class Problem:
         self.has_one_state = network.linear and (self.holds_temperature or not any(network.heats))
         self.has_one_state &= self.coat.is_first_order
         self.is_plug = wall.transfer == "film"
-        # A monolith's channel is solved as a tube, with these factors on the viscosity and on sideways diffusion.
+        # A monolith's channel is solved as a round duct, with these factors on the viscosity and sideways diffusion.
+        self.section = RoundDuct(0.0 if isinstance(duct, Plates) else 1.0)
         self.friction_factor, self.transfer_factor, self.transfer_error = 1.0, 1.0, 0.0
         if isinstance(duct, Monolith):
             friction, sherwood, _ = duct_numbers(duct.cell)
-            self.friction_factor = friction.value / TUBE.friction.value
-            self.transfer_factor, self.transfer_error = sherwood.times(1 / TUBE.sherwood.value)
+            self.section = RoundDuct.with_friction(friction.value)
+            self.friction_factor = friction.value / self.section.friction
+            self.transfer_factor, self.transfer_error = sherwood.times(1 / self.section.sherwood)
         elif self.is_plug:
             raise InputError("only a monolith has a film. Leave this out.", "wall.transfer")
         self._set_conversion_factors()

@@ -10,6 +10,7 @@ from thiele.errors import ConvergenceError
 from thiele.geometry.grading import multiplier
 from thiele.models.channel.equations import ChannelEquations
 from thiele.models.channel.inputs import Numerics
+from thiele.models.channel.measures import burning_out
 from thiele.models.channel.monolith import shape_errors
 from thiele.models.channel.problem import Problem
 from thiele.models.channel.solve import Solution, can_refine, coarsest, equations_at, finer_size, steady, usual_seconds
@@ -57,6 +58,7 @@ class Refinement:
             return
         self.history.append(self._measure(*self.finest))
         self.sizes.append(self.finest.equations.size)
+        self._left = burning_out(*self.finest).tolist()
 
     @property
     def wants_finer_mesh(self) -> bool:
@@ -75,7 +77,10 @@ class Refinement:
         fineness = [multiplier(level) for level in range(len(self.history))]
         order = 2 if self._numerics.convection == "second-order" else 1
         by_entry = np.transpose([measures[key] for measures in self.history]).tolist()
-        return [extrapolate(fineness, values, order) for values in by_entry]
+        limits = [extrapolate(fineness, values, order) for values in by_entry]
+        if key != "conversion":
+            return limits
+        return [Estimate(value, max(error, least)) for (value, error), least in zip(limits, self._left, strict=True)]
 
     def estimates(self, key: str, low: float = -np.inf, high: float = np.inf) -> list[Estimate]:
         """The limit of each entry of a measure, kept in its physical range, with its whole error."""

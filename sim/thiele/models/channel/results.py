@@ -2,13 +2,16 @@
 
 import numpy as np
 
+from thiele.arrays import Floats
 from thiele.geometry.ducts import Monolith, Tube
+from thiele.models.channel.equations import ChannelEquations
 from thiele.models.channel.inputs import Numerics
 from thiele.models.channel.problem import Problem
 from thiele.models.channel.refinement import Refinement
 from thiele.numerics.extrapolation import Estimate
 from thiele.output.summary import cut_short, unmet
 
+_JUMP = 0.5  # of the sites
 _LAMINAR = 2300  # Reynolds number
 
 
@@ -57,6 +60,22 @@ def assumptions(problem: Problem) -> list[str]:
             "No heat is conducted along the wall. A real one carries ignition upstream, and flattens hot spots."
         )
     return said
+
+
+def fronts(equations: ChannelEquations, coverages: Floats) -> list[str]:
+    """Where the surface jumps from one state to another between neighbouring sites."""
+    surface, grid = equations.problem.network.surface, equations.grid
+    assert surface is not None
+    by_place = coverages.reshape(len(grid.active_nodes), -1, len(surface.names))
+    jumps = np.abs(np.diff(by_place, axis=0, append=by_place[-1:]))
+    jumps = np.maximum(jumps, np.abs(np.diff(by_place, axis=1, append=by_place[:, -1:])))
+    column, _, adsorbate = np.unravel_index(jumps.argmax(), jumps.shape)
+    if jumps.max() < _JUMP:
+        return []
+    return [
+        f"The coverage of {surface.names[adsorbate]} jumps at {grid.x[grid.catalytic][column] * 1e3:.3g} mm. If the "
+        "surface has two steady states there, the front's place depends on the start-up, which no estimate counts."
+    ]
 
 
 def reynolds_number(problem: Problem) -> float:

@@ -61,7 +61,7 @@ class Unknowns:
         in_coat = problem.velocity * grid.areas.sum() * (problem.gas_scale * problem.per_volume)[self._coat_fields]
         self.row_scales = self.joined(1 / carried, 1, 1 / deposit_scale, grid.active_areas[:, None, None] / in_coat, 1)
 
-    def joined(self, *parts: Floats | float) -> Floats:
+    def joined(self, *parts: Floats | Ints | float) -> Floats:
         """One vector from the parts of a `State`, which are broadcast."""
         vector = np.empty(self.size)
         for target, part in zip(self.split(vector), parts, strict=True):

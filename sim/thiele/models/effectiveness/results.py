@@ -112,7 +112,7 @@ def results(problem: Problem, scales: Scales, answer: Answer, numerics: Numerics
     return summary | {
         "branch": branch,
         "tolerance_met": answer.error <= numerics.tolerance and not answer.stall,
-        "findings": [*problem.network.loaded, *findings, words],
+        "findings": [*problem.network.loaded, *problem.network.findings(), *findings, words],
         "balances": closure(found.balances, found.states[0]),
         "convergence": [
             {"unknowns": level.states[0].state.size, "effectiveness": measures[0]["effectiveness", 0]}
