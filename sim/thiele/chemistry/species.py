@@ -2,13 +2,9 @@
 
 import re
 from collections import Counter
-from functools import cache, lru_cache
+from functools import cache
 from pathlib import Path
 from typing import Any
-
-from thiele import limits
-from thiele.errors import InputError
-from thiele.inputs.files import decode, read_bytes
 
 _SHIPPED_WITH_CANTERA = ("gri30.yaml", "nasa_gas.yaml")
 _ELEMENT = re.compile(r"([A-Z][a-z]?)([1-9]\d*)?")
@@ -30,12 +26,6 @@ _LENNARD_JONES = {
 }  # fmt: skip
 
 
-def cantera_message(error: Exception) -> str:
-    """Cantera's report without its banner."""
-    lines = [line for line in str(error).splitlines() if line.strip() and not line.startswith("****")]
-    return "\n".join(line for line in lines if " thrown by " not in line)
-
-
 @cache
 def _shipped(file: str) -> dict[str, Any]:
     import cantera
@@ -49,21 +39,6 @@ def _shipped(file: str) -> dict[str, Any]:
             transport.set_customary_units(geometry, *sizes[name])
             records[name].transport = transport
     return records
-
-
-@lru_cache(maxsize=8)
-def _from_file(file: Path, modified: int) -> dict[str, Any]:
-    import cantera
-
-    text = decode(read_bytes(file, limits.MECHANISM_MEGABYTES))
-    try:
-        return {each.name: each for each in cantera.Species.list_from_yaml(text, "species")}
-    except (cantera.CanteraError, UnicodeDecodeError) as error:
-        raise InputError(f"Cantera cannot read species from {file.name}:\n{cantera_message(error)}") from None
-
-
-def own_species(file: Path | None) -> dict[str, Any]:
-    return _from_file(file, file.stat().st_mtime_ns) if file else {}
 
 
 def find_species(name: str, own: dict[str, Any]) -> Any:

@@ -12,8 +12,8 @@ from thiele.chemistry.equations import parse_equation, require_balance
 from thiele.chemistry.gas import Gas
 from thiele.chemistry.kinetics.base import Kinetics, basis_of
 from thiele.chemistry.kinetics.compiler import Units, compile_rates, unit_caveats
+from thiele.chemistry.mechanisms.species_file import own_species
 from thiele.chemistry.network import Network
-from thiele.chemistry.species import own_species
 from thiele.errors import InputError, at_key
 from thiele.inputs.fields import MolarEnergy
 from thiele.inputs.files import ExistingFile

@@ -11,7 +11,7 @@ import cantera
 
 from thiele import limits
 from thiele.chemistry.mechanisms.chemkin import convert, with_source_lines
-from thiele.chemistry.species import cantera_message
+from thiele.chemistry.mechanisms.species_file import cantera_message
 from thiele.errors import InputError, suggest
 from thiele.inputs.files import decode, locate, read_bytes
 
