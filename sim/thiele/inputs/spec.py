@@ -1,11 +1,13 @@
 """The base of every input object: validated when made, immutable after."""
 
 from collections.abc import Callable
+from functools import cached_property, wraps
 from typing import TYPE_CHECKING, Any, ClassVar, Self
 
 from pydantic import BaseModel, ConfigDict, ValidationError
 
 from thiele.errors import InputError, suggest
+from thiele.inputs.readings import kept_with
 
 if TYPE_CHECKING:
     # Type checkers would take a field's stored type for its argument's, and so refuse "3 mm" for a length.
@@ -30,9 +32,17 @@ class Spec(_Model):
             if key not in type(self).model_fields:
                 raise InputError(f"unknown key. {suggest(key, type(self).model_fields)}", key)
         try:
-            super().__init__(**settings)
+            with kept_with(self, "settings"):
+                super().__init__(**settings)
         except ValidationError as error:
             raise _first_fault(error, type(self)) from None
+
+    def __init_subclass__(cls, **keywords: Any) -> None:
+        """A file is read once, in a cached property, so what its reader notes must stay with the object."""
+        super().__init_subclass__(**keywords)
+        for member in vars(cls).values():
+            if isinstance(member, cached_property):
+                member.func = _keeping_notes(member.func)
 
     def __repr_args__(self) -> list[tuple[str, Any]]:
         """Only what was given."""
@@ -45,6 +55,15 @@ class Spec(_Model):
     def resolved(self) -> dict[str, Any]:
         """Every setting in SI, defaults included, as JSON values."""
         return self.model_dump(mode="json", exclude_none=True, serialize_as_any=True, fallback=_name_of)
+
+
+def _keeping_notes(method: Callable[[Any], Any]) -> Callable[[Any], Any]:
+    @wraps(method)
+    def kept(spec: Spec) -> Any:
+        with kept_with(spec, method.__name__):
+            return method(spec)
+
+    return kept
 
 
 def _name_of(value: object) -> str:

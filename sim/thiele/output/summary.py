@@ -9,6 +9,7 @@ import numpy as np
 
 from thiele import __version__
 from thiele.errors import ThieleWarning
+from thiele.inputs.readings import readings_of
 from thiele.inputs.spec import Spec
 from thiele.output.result import FORMAT_VERSION
 
@@ -18,6 +19,8 @@ def summarize(model: str, inputs: Mapping[str, Any], results: Mapping[str, Any],
     for caveat in caveats:
         warnings.warn(caveat, ThieleWarning, stacklevel=3)
     head = {"format_version": FORMAT_VERSION, "version": __version__, "model": model}
+    if readings := list(dict.fromkeys(readings_of(inputs))):
+        results = {**results, "findings": [*readings, *results.get("findings", ())]}
     return _plain(head | dict(results) | {"warnings": caveats, "inputs": inputs})
 
 
