@@ -23,9 +23,9 @@ from .geometry.ducts import Monolith as Monolith
 from .geometry.ducts import Plates as Plates
 from .geometry.ducts import Tube as Tube
 from .geometry.packings.bed import PackedBed as PackedBed
+from .geometry.packings.particle_file import ParticleFile as ParticleFile
 from .geometry.packings.particles import Particles as Particles
 from .geometry.packings.recipes import Lattice as Lattice
-from .geometry.packings.recipes import ParticleFile as ParticleFile
 from .geometry.packings.recipes import RandomPacking as RandomPacking
 from .geometry.shapes.lobes import Quadrilobe as Quadrilobe
 from .geometry.shapes.lobes import Trilobe as Trilobe

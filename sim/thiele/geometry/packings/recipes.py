@@ -1,25 +1,23 @@
 """Where a bed's particles come from: a file, a lattice, or chance."""
 
 import math
-from abc import abstractmethod
 from typing import Annotated, Literal, Self
 
 import numpy as np
-from pydantic import BeforeValidator, Field, model_validator
+from pydantic import Field, model_validator
 
 from thiele import budget, limits, progress
 from thiele.arrays import Floats
-from thiele.errors import InputError, at_key
+from thiele.errors import InputError
 from thiele.geometry.packings.container import Container
 from thiele.geometry.packings.distances import half_extents
-from thiele.geometry.packings.files import read_particles, size_factor_beside
+from thiele.geometry.packings.packing import Packing
+from thiele.geometry.packings.particle_file import ParticleFile
 from thiele.geometry.packings.particles import Particles, particles_of
 from thiele.geometry.packings.pouring import lowest_landing
 from thiele.geometry.packings.settling import settled
 from thiele.inputs.arguments import by_name
-from thiele.inputs.fields import AnyCase, Distance, Length, Positive, as_length
-from thiele.inputs.files import ExistingFile
-from thiele.inputs.spec import Spec
+from thiele.inputs.fields import AnyCase, Distance, Length
 
 # The points of a cubic cell, and its side over the distance between neighbours.
 _LATTICES: dict[str, tuple[list[tuple[float, float, float]], float]] = {
@@ -28,33 +26,6 @@ _LATTICES: dict[str, tuple[list[tuple[float, float, float]], float]] = {
     "fcc": ([(0, 0, 0), (0.5, 0.5, 0), (0.5, 0, 0.5), (0, 0.5, 0.5)], math.sqrt(2)),
 }
 _SETTLED_SOLID = 0.72  # more than any settled bed reaches, so that enough is poured
-
-
-class Packing(Spec):
-    type: str
-
-    @abstractmethod
-    def _particles(self, container: Container) -> Particles: ...
-
-
-class ParticleFile(Packing):
-    """A table with x, y, z and diameter or radius; for cylinders also height, hole_diameter and axis_x, _y, _z."""
-
-    type: Literal["file"] = "file"
-    file: ExistingFile = Field(description="a CSV, xlsx or binary .xyzd file")
-    columns: tuple[str, ...] = Field((), description="a header for it, such as ['id', 'x', 'y', 'z', 'radius (mm)']")
-    unit: Annotated[Length, BeforeValidator(as_length)] | None = Field(
-        None, description="the unit of its lengths, such as 'mm', if its header gives none"
-    )
-    diameter: Length | None = Field(None, description="the spheres' diameter, if it has no column of sizes")
-    size_factor: Positive | None = Field(None, description="a factor on its sizes, but not on its positions")
-
-    def _particles(self, container: Container) -> Particles:
-        with at_key("particles"):
-            if self.size_factor is None and abs((factor := size_factor_beside(self.file)) - 1) > 1e-6:
-                problem = f"missing. The .nfo file beside it says that its diameters are to be scaled by {factor:.8g}."
-                raise InputError(f"{problem} Give that, or 1 if they have been.", "size_factor")
-            return read_particles(self.file, self.columns, self.unit, self.diameter)._resized(self.size_factor or 1.0)
 
 
 class Lattice(Packing):

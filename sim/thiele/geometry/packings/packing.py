@@ -1,0 +1,14 @@
+"""What a bed needs of a source of particles."""
+
+from abc import abstractmethod
+
+from thiele.geometry.packings.container import Container
+from thiele.geometry.packings.particles import Particles
+from thiele.inputs.spec import Spec
+
+
+class Packing(Spec):
+    type: str
+
+    @abstractmethod
+    def _particles(self, container: Container) -> Particles: ...
