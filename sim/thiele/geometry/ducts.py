@@ -76,7 +76,7 @@ class Tube(Duct):
 
 
 class Monolith(Duct):
-    """One channel of a honeycomb, solved along its length alone."""
+    """One channel of a honeycomb."""
 
     shape: Literal["monolith"] = "monolith"
     cell: Annotated[HoneycombCell, BeforeValidator(lambda table: choose(table, "shape", _CELLS, HoneycombCell))] = (

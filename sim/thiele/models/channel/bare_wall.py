@@ -58,7 +58,7 @@ class BareWall:
         self.supply = np.matvec(self._yields, self.sites.rates)
         self.gross_supply = np.matvec(np.abs(self._yields), self.sites.gross_rates)
         self.coat_residual: Floats = np.zeros((len(gas), 0, 0))
-        self.gross_coat = self.coat_residual
+        self.gross_coat: Floats = self.coat_residual
 
     def condense(self, coat_storage: Floats, inverse_steps: Floats) -> Condensed:
         response = self.sites.response(inverse_steps)
