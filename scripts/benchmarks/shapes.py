@@ -54,6 +54,19 @@ for method, tolerance in (("fv", 1e-4), ("fe", 1e-6)):
         20, partial(th.effectiveness, CELL, KINETICS, CATALYST, method=method, tolerance=tolerance)
     )
     show(f"square cell, {method} to {tolerance:g}", seconds, abs(result.effectiveness / exact - 1))
+
+
+def through_fipy(mesh: object) -> object:
+    import fipy
+
+    concentration = fipy.CellVariable(mesh=mesh)
+    concentration.constrain(1.0, mesh.physicalFaces["surface"])
+    (th.pde.DiffusionTerm(1e-6) - fipy.ImplicitSourceTerm(100.0)).solve(concentration, solver=th.pde.Solver())
+    return concentration.cellVolumeAverage
+
+
+result, seconds = best_of(20, partial(th.pde.converge, through_fipy, CELL, 1e-4))
+show("square cell, FiPy's terms to 0.0001", seconds, abs(result.value / exact - 1))
 needed = next(cells for cells in range(4, 64) if abs(plain_scikit_fem(cells) / exact - 1) < 1e-6)
 value, seconds = best_of(20, partial(plain_scikit_fem, needed))
 show(f"plain scikit-fem, on the {needed} x {needed} cells that give 1e-6", seconds, abs(value / exact - 1))

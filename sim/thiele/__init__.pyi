@@ -1,4 +1,5 @@
 from . import analytic as analytic
+from . import pde as pde
 from .case import run as run
 from .chemistry.catalyst import Catalyst as Catalyst
 from .chemistry.catalyst import Layer as Layer

@@ -16,7 +16,7 @@ from thiele.geometry.grading import Grading
 from thiele.models.ageing import refinement
 from thiele.models.ageing.history import integrate
 from thiele.models.ageing.pellet import Deposition, Pellet
-from thiele.numerics.finite_volumes import finite_volumes
+from thiele.pde.discretization import finite_volumes
 
 SPENT = th.AgeingCatalyst(pore_volume="0.61 cm^3/g", correction=1.5, pore_diameter="12 nm")
 COKE = th.Deposit(name="coke", loading=0.154, specific_volume="0.8 cm^3/g", thiele_modulus=0.01)

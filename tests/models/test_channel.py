@@ -16,7 +16,7 @@ from thiele.models.channel.inputs import Numerics
 from thiele.models.channel.problem import Problem
 from thiele.models.channel.solve import equations_at, steady
 from thiele.numerics.block_lines import block_lines
-from thiele.numerics.fipy_mesh import to_fipy
+from thiele.pde.fipy_mesh import to_fipy
 
 TUBE = th.Tube(diameter="1 mm", length="10 mm", inert_length="2 mm")
 OXIDATION = th.Reactions(
@@ -107,7 +107,7 @@ def solved():
 
 def test_the_operators_equal_fipys():
     grid = equations_at(Problem(PLATES, sink(1), None, TRACE, th.Wall()), Numerics(convection="upwind"), 0).grid
-    mesh = to_fipy(product(grid.lengthwise, grid.crosswise))[0]
+    mesh = to_fipy(product(grid.lengthwise, grid.crosswise))
     equation = fipy.UpwindConvectionTerm(coeff=((3.0,), (0.0,))) - fipy.DiffusionTerm(coeff=1e-4)
     equation.cacheMatrix()
     equation.justResidualVector(fipy.CellVariable(mesh=mesh))

@@ -68,9 +68,7 @@ def test_the_limiter_is_positive_and_its_slopes_are_right():
 
 
 def test_a_run_out_of_time_says_where_it_stalled():
-    with pytest.raises(
-        th.ConvergenceError, match=r"time limit of 0.02 s .* changing most, on the coarsest mesh at 750"
-    ):
+    with pytest.raises(th.ConvergenceError, match=r"time limit of 0.02 s .* changing most, on mesh 1. At 750"):
         th.channel(PLATES, RHODIUM, conditions=exhaust(1.0), max_seconds=0.02)
 
 

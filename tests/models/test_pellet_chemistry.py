@@ -11,7 +11,7 @@ from thiele.geometry.grading import Grading
 from thiele.models.effectiveness.equations import Balances
 from thiele.models.effectiveness.problem import Problem
 from thiele.numerics.finite_elements import finite_elements
-from thiele.numerics.finite_volumes import finite_volumes
+from thiele.pde.discretization import finite_volumes
 
 SPHERE = th.Sphere(diameter="5 mm")
 NICKEL = th.Catalyst(pore_diameter="20 nm", porosity=0.5, tortuosity=3, density="1.5 g/cm^3")

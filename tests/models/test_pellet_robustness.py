@@ -10,7 +10,7 @@ from thiele.geometry.grading import Grading
 from thiele.models.effectiveness import model
 from thiele.models.effectiveness.equations import Balances
 from thiele.models.effectiveness.problem import Problem
-from thiele.numerics.finite_volumes import finite_volumes
+from thiele.pde.discretization import finite_volumes
 
 SPHERE = th.Sphere(diameter="2 mm")
 FEED = th.Conditions(temperature=550, concentration=10)

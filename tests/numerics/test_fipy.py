@@ -7,16 +7,16 @@ import pytest
 import thiele as th
 from support.common import DATA_SHEET, PLAIN, first_order
 from thiele.geometry.grading import Grading
-from thiele.numerics.finite_volumes import finite_volumes
-from thiele.numerics.fipy_mesh import to_fipy
+from thiele.pde.discretization import finite_volumes
+from thiele.pde.fipy_mesh import to_fipy
 
 GRADED = Grading((2e-4,))
 
 
 def stock_solution(mesh, rate):
-    grid, faces = to_fipy(mesh)
+    grid = to_fipy(mesh)
     concentration = fipy.CellVariable(mesh=grid)
-    concentration.constrain(1.0, np.isin(np.arange(grid.numberOfFaces), faces[mesh.exposed]))
+    concentration.constrain(1.0, grid.physicalFaces["surface"])
     equation = fipy.DiffusionTerm() - fipy.ImplicitSourceTerm(rate)
     equation.cacheMatrix()
     equation.solve(concentration, solver=fipy.LinearLUSolver(tolerance=1e-14))

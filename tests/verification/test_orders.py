@@ -11,9 +11,9 @@ from thiele.geometry.shapes import SquareCell
 from thiele.models.effectiveness.equations import Balances
 from thiele.models.effectiveness.problem import Problem
 from thiele.numerics.finite_elements import finite_elements
-from thiele.numerics.finite_volumes import finite_volumes
 from thiele.numerics.newton import newton
 from thiele.numerics.vertex_volumes import vertex_volumes
+from thiele.pde.discretization import finite_volumes
 
 GRADED = Grading(penetration=(2e-4,))
 SQUARE_CELL = SquareCell(cell_density="600 cpsi", wall="3 mil", open_area=0.65)

@@ -16,7 +16,7 @@ from thiele.geometry.intervals import Stretch, mesh_line
 from thiele.geometry.mesh import Mesh, product
 from thiele.models.channel.layer import NO_LAYER, mesh_layer
 from thiele.models.channel.problem import Problem
-from thiele.numerics.fipy_mesh import to_fipy
+from thiele.pde.fipy_mesh import to_fipy
 
 _EDGE = 0.04  # of the half width: the scale of the cells where the wall starts to act
 _SKIN_RESISTANCE = 0.05  # of the gas film's: that of the coat's outermost cells, however thin the reacting skin is
@@ -67,7 +67,7 @@ class Grid:
             gaps = np.array([duct.hydraulic_diameter / problem.section.sherwood])
         else:
             self.y_faces = self.crosswise.points[:, 0]
-            centres = np.asarray(to_fipy(product(self.lengthwise, self.crosswise))[0].cellCenters)
+            centres = np.asarray(to_fipy(product(self.lengthwise, self.crosswise)).cellCenters)
             self.x, self.y = centres[0, :: len(self.y_faces) - 1], centres[1, : len(self.y_faces) - 1]
             gaps = np.diff(np.append(self.y, half_width))
         # Both halves of the gap between plates count, and a monolith's channel keeps its own area and perimeter.

@@ -16,7 +16,7 @@ from thiele.models.channel.inputs import Wall
 from thiele.models.channel.measures import conversions
 from thiele.models.channel.model import checked
 from thiele.models.channel.problem import Problem
-from thiele.models.channel.refinement import Refinement
+from thiele.models.channel.refinement import ChannelRefinement
 from thiele.models.channel.results import assumptions, caveats, leading, uncounted
 from thiele.numerics.extrapolation import Estimate
 from thiele.output.display import Chart, Display
@@ -50,16 +50,14 @@ def light_off(
         for each in rising
     ]
     problems = [Problem(duct, kinetics, catalyst, each, wall) for each in flows]
-    time, visits = budget.Budget(settings.max_seconds), list[Refinement]()
+    time, visits = budget.Budget(settings.max_seconds), list[ChannelRefinement]()
     with progress.showing_progress():
         for problem in [*problems, *problems[-2::-1]]:
-            progress.report(f"{problem.temperature:.0f} K on mesh 1")
-            visits.append(Refinement(problem, settings, time, conversions, visits[-1].finest if visits else None))
-        for level in range(1, _MAX_LEVELS):
-            for visit in (each for each in visits if each.wants_finer_mesh):
-                progress.report(f"{visit.problem.temperature:.0f} K on mesh {level + 1}")
-                visit.refine()
-    points = [visit.estimates("conversion", high=1) for visit in visits]
+            earlier = visits[-1].finest if visits else None
+            visits.append(ChannelRefinement(problem, settings, time, conversions, earlier).run(most_meshes=1))
+        for visit in visits:
+            visit.run(_MAX_LEVELS)
+    points = [visit.limits("conversion", high=1) for visit in visits]
     worst = max(visits, key=lambda visit: (visit.error > settings.tolerance, bool(visit.stall), visit.error))
 
     names = [problems[0].gas.names[k] for k in problems[0].reported]
@@ -86,5 +84,5 @@ def light_off(
     verdict = f"hysteresis from {apart[0]:g} to {apart[-1]:g} K" if apart else "no hysteresis at these temperatures"
     headline = f"conversion from {rising[0]:g} to {rising[-1]:g} K; {verdict}{uncounted(given)}"
     display = Display(headline=headline, charts=[chart])
-    said = caveats(worst, settings, [each.outside for each in problems])
+    said = caveats(worst, [each.outside for each in problems])
     return Result(summarize("light-off", inputs, found, said), display, {}, lambda: {"light_off": table})

@@ -3,7 +3,7 @@
 from functools import partial
 from typing import Any
 
-from thiele import budget, progress
+from thiele.budget import Budget
 from thiele.chemistry.catalyst import Catalyst
 from thiele.chemistry.conditions import Conditions, conditions_for
 from thiele.chemistry.kinetics import Kinetics, require_kinetics
@@ -15,7 +15,7 @@ from thiele.models.channel.cross_section import duct_numbers
 from thiele.models.channel.inputs import Numerics, Wall
 from thiele.models.channel.measures import closure, measure
 from thiele.models.channel.problem import Problem
-from thiele.models.channel.refinement import Refinement
+from thiele.models.channel.refinement import ChannelRefinement
 from thiele.models.channel.results import assumptions, caveats, fronts, leading, reynolds_number, uncounted
 from thiele.numerics.extrapolation import Estimate
 from thiele.output.display import Display, plus_minus
@@ -75,15 +75,9 @@ def channel(
         raise InputError(
             f"must lie on the catalyst, {duct.inert_length:g} to {duct.length:g} m.", "numerics.path_position"
         )
-    with progress.showing_progress():
-        meshes = Refinement(
-            problem, settings, budget.Budget(settings.max_seconds), partial(measure, path_position=position)
-        )
-        while meshes.wants_finer_mesh:
-            progress.report(f"solving on mesh {len(meshes.history) + 1}")
-            meshes.refine()
-
-    (equations, vector), limit, history = meshes.finest, meshes.estimates, meshes.history
+    measures = partial(measure, path_position=position)
+    meshes = ChannelRefinement(problem, settings, Budget(settings.max_seconds), measures).run()
+    (equations, vector), limit = meshes.finest, meshes.limits
     now, names, surface = equations.snapshot(vector), problem.gas.names, problem.network.surface
     conversion = dict(zip((names[k] for k in problem.reported), limit("conversion", high=1), strict=True))
     rates = limit("rates")
@@ -115,17 +109,13 @@ def channel(
         "balances": closure(equations, now),
     }
     converted = leading(problem, conversion)
+    listed = {f"conversion_{name}": ("conversion", k) for k, name in enumerate(conversion) if name in converted[:4]}
     found["convergence"] = [
-        {"unknowns": size}
-        | {
-            f"conversion_{name}": x
-            for name, x in zip(conversion, m["conversion"], strict=True)
-            if name in converted[:4]
-        }
-        for size, m in zip(meshes.sizes, history, strict=True)
+        {"unknowns": size} | {column: row[key] for column, key in listed.items()}
+        for size, row in zip(meshes.sizes, meshes.history, strict=True)
     ]
     at_sites = now.catalyst.site_gas[:, -1]
-    said = caveats(meshes, settings, [at_sites.min(), at_sites.max()])
+    said = caveats(meshes, [at_sites.min(), at_sites.max()])
     if found["pressure_drop"].value > 0.05 * problem.pressure:
         said.append("The pressure drop is over 5% of the pressure, which the gas's density doesn't follow.")
     elif (share := drop.value / (2 * problem.pressure)) > meshes.error:
@@ -141,5 +131,5 @@ def channel(
         summarize("channel", inputs, found, said),
         display,
         {"fields.vtu": partial(fields.dataset, equations, now)},
-        lambda: fields.tables(equations, now) | {"paths": fields.paths(problem, history[-1]["rates"])},
+        lambda: fields.tables(equations, now) | {"paths": fields.paths(problem, measures(equations, vector)["rates"])},
     )

@@ -20,6 +20,7 @@ from thiele.models.channel.whole_cell import whole_cell_gains
 # The matching leaves out developing flow and axial diffusion. As a share of the transfer factor's distance from one,
 # that costs  _ENTRANCE/x* + _AXIAL/Pe,  up to _MOST. Plates, solved as they are and as a matched tube, stay within it.
 _ENTRANCE, _AXIAL, _MOST = 0.005, 3.5, 0.7
+_OF_TREND = 0.3  # of the factor's spread along the channel, as for the sampling of a coat's gains
 _FILM_SHARES = 0.02, 0.99  # of the resistance. Beyond these, the factor no longer changes.
 _NUDGE = 1e-3  # of an uncertainty: the change by which its effect is differentiated
 
@@ -50,7 +51,8 @@ def matched_transfer(section: Section, equations: ChannelEquations, vector: Floa
     )
     peclet = problem.density * problem.velocity * diameter / conductances[:, key].mean()
     unmatched = min(_ENTRANCE / length + _AXIAL / peclet, _MOST)
-    return middle, abs(high - low) / 2 + unmatched * abs(1 - middle)
+    # The mean takes care of the factor's trend along the channel. What is left is its curvature, and uneven weights.
+    return middle, abs((high + low) / 2 - middle) + _OF_TREND * abs(high - low) / 2 + unmatched * abs(1 - middle)
 
 
 def matched(equations: ChannelEquations, vector: Floats) -> Problem:

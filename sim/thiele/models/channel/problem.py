@@ -5,7 +5,7 @@ import numpy as np
 from thiele.arrays import Floats
 from thiele.chemistry import GAS_CONSTANT
 from thiele.chemistry.catalyst import Catalyst
-from thiele.chemistry.conditions import Conditions
+from thiele.chemistry.conditions import Conditions, Space
 from thiele.chemistry.feed import Feed
 from thiele.chemistry.kinetics import Kinetics, PowerLaw
 from thiele.errors import InputError, at_key
@@ -19,13 +19,29 @@ _FLOOR, _TYPICAL = 1e-6, 1e-4  # a share of a reactant's feed, which counts as t
 _REPORTED = 1e-6  # the least mole fraction in the feed that gets a conversion
 
 
+def _space(duct: Duct, catalyst: Catalyst | None, wall: Wall) -> Space:
+    area, length = duct._open_area, duct.length - duct.inert_length
+    cell = duct.cell if isinstance(duct, Monolith) else None
+
+    def mass() -> float:
+        coat = cell.volume if cell else (wall.washcoat_thickness or 0.0) * 4 * area / duct.hydraulic_diameter
+        if not (coat and catalyst):
+            key = "catalyst" if coat else "wall.washcoat_thickness"
+            raise InputError("missing. A space velocity per mass of catalyst needs a washcoat.", key)
+        return catalyst._mass(coat * length)
+
+    if cell:
+        return Space(area, length / cell.cell_density, "the catalytic length of one cell with its walls", mass)
+    return Space(area, area * length, "the catalytic length of the open channel", mass)
+
+
 class Problem:
     """The fields are the mass fractions of all species but the commonest, and then the temperature."""
 
     def __init__(
         self, duct: Duct, kinetics: Kinetics, catalyst: Catalyst | None, conditions: Conditions, wall: Wall
     ) -> None:
-        self.duct, self.conditions, self.wall, self.catalyst = duct, conditions, wall, catalyst
+        self.duct, self.wall, self.catalyst = duct, wall, catalyst
         if not (conditions.composition or conditions.exhaust):
             raise InputError("missing. Give it or an exhaust, and the temperature.", "conditions.composition")
         if conditions.flow_rate and isinstance(duct, Plates):
@@ -39,7 +55,8 @@ class Problem:
         with at_key("conditions"):
             self.thermo, self.masses = gas.thermo, gas.molar_masses
         network, self.density = feed.network, float(feed.concentrations @ self.masses)
-        self.velocity = conditions._velocity(duct._open_area, self.density)
+        self.velocity = conditions._velocity(_space(duct, catalyst, wall), self.density)
+        self.conditions = conditions._at_velocity(self.velocity)
         self.mole_fractions = feed.concentrations / feed.concentrations.sum()
         self.feed = feed.concentrations * self.masses / self.density
         self.carrier = int(self.feed.argmax())

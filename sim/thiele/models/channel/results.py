@@ -5,19 +5,17 @@ import numpy as np
 from thiele.arrays import Floats
 from thiele.geometry.ducts import Monolith, Tube
 from thiele.models.channel.equations import ChannelEquations
-from thiele.models.channel.inputs import Numerics
 from thiele.models.channel.problem import Problem
-from thiele.models.channel.refinement import Refinement
+from thiele.models.channel.refinement import ChannelRefinement
 from thiele.numerics.extrapolation import Estimate
-from thiele.output.summary import cut_short, unmet
 
 _JUMP = 0.5  # of the sites
 _LAMINAR = 2300  # Reynolds number
 
 
-def caveats(worst: Refinement, numerics: Numerics, temperatures: list[float]) -> list[str]:
+def caveats(worst: ChannelRefinement, temperatures: list[float]) -> list[str]:
     """`worst` is the operating point with the largest error."""
-    problem, tolerance = worst.problem, numerics.tolerance
+    problem = worst.problem
     said = problem.network.caveats(min(temperatures), max(temperatures), problem.pressure)
     if (reynolds := reynolds_number(problem)) > _LAMINAR:
         said.append(
@@ -28,14 +26,9 @@ def caveats(worst: Refinement, numerics: Numerics, temperatures: list[float]) ->
             "washcoat = 'effectiveness' is exact only for a first-order power law. For other rates it can be far off, "
             "and the error estimate does not count that. Leave it out to solve through the coat's depth."
         )
-    if worst.stall and worst.error > tolerance:
-        return said + cut_short(worst.stall, worst.error, tolerance)
-    if worst.stall:
-        return [*said, f"The error estimate rests on fewer meshes than usual, because {worst.stall}."]
-    if worst.shape_error > tolerance / 2:
-        cure = f"Of that, {worst.shape_error:.1e} is from the cell's shape, which no mesh removes. Loosen it."
-        return said + unmet(worst.error, tolerance, cure)
-    return said + unmet(worst.error, tolerance)
+    if worst.shape_error > worst.tolerance / 2:
+        return said + worst.caveats(f"The cell's shape adds {worst.shape_error:.1e}, which no mesh removes. Loosen it.")
+    return said + worst.caveats()
 
 
 def uncounted(problem: Problem) -> str:

@@ -84,11 +84,6 @@ def coarsest(problem: Problem, numerics: Numerics, earlier: Solution | None = No
     return solution if refined is problem else steady(solution.equations.for_problem(refined), solution)
 
 
-def usual_seconds(problem: Problem, unknowns: int) -> float:
-    """The processor time that one mesh may take: that of a few hundred time steps, and at least a minute."""
-    return (60 + 1e-3 * unknowns) * (5 if problem.gas_reacts else 1)
-
-
 def finer_size(equations: ChannelEquations) -> float:
     """About the unknowns of the next level."""
     ratio = multiplier(equations.level + 1) / multiplier(equations.level)

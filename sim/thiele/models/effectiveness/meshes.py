@@ -18,7 +18,6 @@ from thiele.inputs.fields import AnyCase, Duration, Tolerance
 from thiele.inputs.spec import Spec
 from thiele.numerics.discretization import Discretization
 from thiele.numerics.finite_elements import finite_elements
-from thiele.numerics.finite_volumes import finite_volumes
 from thiele.numerics.vertex_volumes import has_slivers, vertex_volumes
 
 # By method and dimension: about 2 GB and a minute.
@@ -99,4 +98,6 @@ def forget_meshes() -> None:
 def _discretize(mesh: Mesh, method: str, slivers: bool = False) -> Discretization:
     if method == "fe":
         return finite_elements(mesh)
+    from thiele.pde.discretization import finite_volumes  # FiPy is slow to load
+
     return vertex_volumes(mesh) if slivers else finite_volumes(mesh)
