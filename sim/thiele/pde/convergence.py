@@ -47,7 +47,7 @@ class _Solved(NamedTuple):
 
 class _OwnProblem(Refinement[_Solved]):
     def __init__(self, problem: Callable[[Any], Any], meshing: Meshing, settings: _Settings) -> None:
-        super().__init__(settings.tolerance, Budget(settings.max_seconds))
+        super().__init__(settings.tolerance, Budget(settings.max_seconds), meshing.first_level)
         self._problem, self._meshing, self._max_cells = problem, meshing, settings.max_cells
         self.order, self.sizes = settings.order, list[int]()
 

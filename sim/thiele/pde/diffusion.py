@@ -66,7 +66,7 @@ class DiffusionTerm(ScalableTerm):
     """
 
     def __init__(self, coeff: Any = 1.0, var: Any = None) -> None:
-        if isinstance(coeff, list | tuple) or getattr(coeff, "rank", 0):
+        if isinstance(coeff, list | tuple) or getattr(coeff, "rank", 0) > 0:
             raise InputError("the diffusivity must be a scalar. For a tensor or a higher order, use FiPy's own term.")
         super().__init__(coeff, var)
         self._on_faces = coeff.arithmeticFaceValue if isinstance(coeff, fipy.CellVariable) else coeff

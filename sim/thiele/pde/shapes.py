@@ -16,10 +16,12 @@ from thiele.geometry.intervals import Stretch, mesh_line
 from thiele.geometry.mesh import Mesh, product
 from thiele.geometry.shape import Shape
 from thiele.geometry.shapes import GeometryFile, Slab, require_shape
+from thiele.geometry.shapes.honeycomb import HoneycombCell
 from thiele.inputs.fields import quantity
 from thiele.pde.fipy_mesh import to_fipy
 
 Length = float | str
+_TIGHT = 1e-4
 
 
 class Meshing:
@@ -44,6 +46,8 @@ class Meshing:
             raise InputError("only a slab is meshed whole. For another shape, give a file of all of it.", "whole")
         self._whole = whole and isinstance(geometry, Slab)
         self._grading = Grading((self._skin,) * (len(depths) + 1), depths, tolerance)
+        # A honeycomb cell's coarsest meshes have a few cells, and add nothing to a tight estimate.
+        self.first_level = 2 if isinstance(geometry, HoneycombCell) and tolerance <= _TIGHT else 0
 
     def fineness(self, level: int) -> float:
         geometry = self._geometry

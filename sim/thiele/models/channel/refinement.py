@@ -56,7 +56,7 @@ class ChannelRefinement(Refinement[Solution]):
     def limit(self, key: Hashable, fineness: list[float], values: list[float]) -> Estimate:
         assert isinstance(key, tuple)
         (name, index), (value, error) = key, super().limit(key, fineness, values)
-        error = max(error, self._burning_out[index]) if name == "conversion" else error
+        error = max(error, float(self._burning_out[index])) if name == "conversion" else error
         return Estimate(value, float(error + self._shape_errors[name][index]))
 
     def limits(self, name: str, low: float = -np.inf, high: float = np.inf) -> list[Estimate]:

@@ -30,6 +30,7 @@ _LEVELS = 1, 2  # of the cell's meshes
 _LAYER_CELLS = 200
 _MINOR = 0.02  # of the channel's uptake: a column with less takes its neighbours' result
 _SHALLOW = 1e-3  # of a concentration: with a smaller drop, the coat's shape doesn't matter
+_TRACE = 0.05  # of the largest uptake: an intermediate with less can't set the path's end
 _SAMPLING = 0.3  # of a correction: its error, from the few places along the channel and the straight path
 
 
@@ -97,10 +98,11 @@ def _layer(shape: CoatShape, skin: float) -> _Body:
     return _Body((differences.T * conductances) @ differences, same, np.diff(faces))
 
 
-def _source(problem: Problem, surface: Floats, back: Floats) -> Floats:
+def _source(problem: Problem, surface: Floats, back: Floats, uptake: Floats) -> Floats:
     """On the path from the gas at the coat's `surface` through that at its `back`, until the reaction stops."""
     coat, network, reacting = problem.coat, problem.network, problem.coat.fields[:-1]
-    drops = (surface - back)[reacting] / (np.abs(surface[reacting]) + 1e-300)
+    is_reactant = uptake[reacting] > _TRACE * uptake[reacting].max()
+    drops = is_reactant * (surface - back)[reacting] / (np.abs(surface[reacting]) + 1e-300)
     key, direction = drops.argmax(), (back - surface) / drops.max()
 
     def consumption(span: float) -> Floats:
@@ -134,7 +136,7 @@ def whole_cell_gains(cell: HoneycombCell, equations: ChannelEquations, vector: F
             errors[number] *= _SHALLOW
             continue
         with suppress(ConvergenceError), np.errstate(all="ignore"):
-            source = _source(problem, surface, back)
+            source = _source(problem, surface, back, -catalyst.supply[columns[number]])
             skin = 2.0 ** np.floor(np.log2(min(1.0, source.max() ** -0.5)))  # rounded, so that meshes are shared
             flat = _uptake(_layer(problem.coat.shape, skin), source)
             coarse, fine = (_uptake(_cell(cell, skin, level), source) / flat for level in _LEVELS)
