@@ -1,7 +1,9 @@
 """The command line. Heavy modules are imported inside the commands, so that --help is instant."""
 
 import sys
+import tempfile
 import warnings
+from contextlib import suppress
 from importlib.resources import files
 from pathlib import Path
 from typing import Annotated, Any
@@ -41,10 +43,9 @@ def run(
     """Run a case or a study, and write its results and report."""
     from thiele.case import is_study
     from thiele.case import run as run_case
-    from thiele.inputs.atomic import require_writable
 
     folder = out or Path("out", case.stem)
-    require_writable(folder)
+    _require_usable(folder)
     if is_study(case):
         from thiele.studies.study import study
 
@@ -56,9 +57,31 @@ def run(
         _finish(run_case(case), folder)
 
 
+def _require_usable(folder: Path) -> None:
+    from thiele.inputs.atomic import require_writable
+    from thiele.output.locking import require_unlocked
+
+    require_unlocked(folder)
+    require_writable(folder)
+
+
 def _finish(result: Any, folder: Path) -> None:
     print(result, *result.summary.get("findings", ()), sep="\n", flush=True)
-    print(f"Report: {result.save(folder) / 'report.html'}")
+    try:
+        result.save(folder)
+    except InputError as error:
+        raise InputError(f"{error}{_save_elsewhere(result)}") from None
+    print(f"Report: {folder / 'report.html'}")
+
+
+def _save_elsewhere(result: Any) -> str:
+    """A solve may have taken hours, so it outlives a folder that can't take it. Returns a sentence that says where."""
+    with suppress(OSError):
+        spare = Path(tempfile.mkdtemp(prefix="thiele-"))
+        with suppress(InputError):
+            return f" This run's results are in {result.save(spare)} instead; copy them from there."
+        spare.rmdir()
+    return ""
 
 
 @app.command()
@@ -70,6 +93,8 @@ def rerun(
     """Solve one run of a study again, with its fields and report."""
     from thiele.studies.study import rerun as solve_again
 
+    if out:
+        _require_usable(out)
     _finish(solve_again(folder, number), out or folder / f"run_{number}")
 
 
@@ -99,6 +124,7 @@ def new(
         raise InputError(f"there is no template {model!r}. {suggest(model, templates)}")
     text = templates[model.lower()].read_text(encoding="utf-8")
     if file is None:
+        sys.stdout.reconfigure(encoding="utf-8")  # type: ignore[union-attr]  # Windows redirects in a code page
         print(text, end="")
     elif file.exists():
         raise InputError(f"{file} is there already. Choose another name.")

@@ -16,6 +16,7 @@ _VTK_CELLS = {
     (False, 2): (9, [0, 2, 3, 1]),
     (False, 3): (12, [0, 4, 6, 2, 1, 5, 7, 3]),
 }
+_VTK_WRITERS = {".vtu": "vtkXMLUnstructuredGridWriter", ".vti": "vtkXMLImageDataWriter", ".vtp": "vtkXMLPolyDataWriter"}
 
 
 def unstructured(mesh: Mesh, fields: Mapping[str, Floats]) -> Any:
@@ -42,8 +43,26 @@ class TimeSeries(NamedTuple):
 
     times: Mapping[str, float]  # by file name
 
-    def save(self, path: Path) -> None:
+    def as_xml(self) -> str:
         entries = "".join(f'<DataSet timestep="{float(time)!r}" file="{file}"/>\n' for file, time in self.times.items())
-        path.write_text(
-            f'<?xml version="1.0"?>\n<VTKFile type="Collection"><Collection>\n{entries}</Collection></VTKFile>\n'
-        )
+        return f'<?xml version="1.0"?>\n<VTKFile type="Collection"><Collection>\n{entries}</Collection></VTKFile>\n'
+
+
+def write_dataset(dataset: Any, path: Path, compress: bool = True) -> None:
+    """VTK makes the text and Python writes it: on a full disk, VTK's own writing aborts, or cuts the file short."""
+    text = dataset.as_xml() if isinstance(dataset, TimeSeries) else _vtk_xml(dataset, path.suffix, compress)
+    path.write_bytes(text.encode())
+
+
+def _vtk_xml(dataset: Any, suffix: str, compress: bool) -> str:
+    from vtkmodules import vtkIOXML
+
+    writer = getattr(vtkIOXML, _VTK_WRITERS[suffix])()
+    writer.SetInputData(dataset)
+    writer.SetDataModeToBinary()
+    if not compress:
+        writer.SetCompressorTypeToNone()
+    writer.WriteToOutputStringOn()
+    if not writer.Write():
+        raise MemoryError("VTK could not encode the fields")
+    return writer.GetOutputString()

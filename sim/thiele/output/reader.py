@@ -2,6 +2,7 @@
 
 import csv
 import json
+from contextlib import suppress
 from functools import partial
 from os import PathLike
 from pathlib import Path
@@ -10,10 +11,11 @@ from typing import Any
 import numpy as np
 
 from thiele.errors import InputError
+from thiele.inputs.atomic import has_leftovers
 from thiele.output.display import Display
+from thiele.output.locking import SUMMARY, locked
 from thiele.output.result import FORMAT_VERSION, Result, Table
 
-SUMMARY = "summary.json"
 FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 
 
@@ -21,6 +23,10 @@ def load(folder: str | PathLike[str]) -> Result:
     """A result that was saved in `folder`."""
     folder = Path(folder).resolve()
     folder = folder.parent if folder.is_file() else folder
+    if has_leftovers(folder):
+        # Taking the lock concludes an interrupted save. A folder that is in use, or read-only, is read as it is.
+        with suppress(InputError), locked(folder):
+            pass
     summary = read_summary(folder)
     files, display = summary.pop("files"), summary.pop("display")
     datasets = {Path(name).name: partial(_read_dataset, folder / Path(name).name) for name in files["fields"]}
@@ -42,7 +48,9 @@ def read_summary(folder: Path) -> dict[str, Any]:
     except InputError:
         raise
     except (ValueError, KeyError, TypeError):
-        raise InputError(f"{folder / SUMMARY} is damaged, or is not Thiele's. Run the case again.") from None
+        raise InputError(
+            f"{folder / SUMMARY} is damaged, or is not Thiele's. Run the case again, into another folder."
+        ) from None
     return summary
 
 

@@ -12,6 +12,7 @@ from pathlib import Path
 
 from thiele.errors import InputError, ThieleWarning, suggest
 from thiele.inputs.atomic import write_atomically
+from thiele.output.datasets import write_dataset
 from thiele.output.display import View
 from thiele.output.result import Result
 
@@ -24,7 +25,7 @@ def _has_display() -> bool:
 
 def _run_scene(result: Result, views: Sequence[View], folder: Path, window: bool) -> bool:
     for file in {view.file for view in views}:
-        result._dataset(file).save(folder / file, compression=None)
+        write_dataset(result._dataset(file), folder / file, compress=False)
     pictures = [
         view.resolved() | {"path": str(folder / view.file), "png": "" if window else str(folder / f"{number}.png")}
         for number, view in enumerate(views)
@@ -33,13 +34,14 @@ def _run_scene(result: Result, views: Sequence[View], folder: Path, window: bool
     command = [sys.executable, "-P", str(Path(__file__).with_name("scene.py")), json.dumps(pictures)]
     with suppress(subprocess.TimeoutExpired):
         limit = None if window else _RENDER_SECONDS
-        return subprocess.run(command, capture_output=True, timeout=limit, check=False).returncode == 0
+        return subprocess.run(command, input=b"", capture_output=True, timeout=limit, check=False).returncode == 0
     return False
 
 
 def rendered(result: Result, views: Sequence[View]) -> list[bytes]:
     """PNG pictures by PyVista, or flat cuts by Matplotlib where it can't draw."""
-    with tempfile.TemporaryDirectory() as scratch:
+    # The temporary folder's disk may be full.
+    with suppress(OSError), tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as scratch:
         if views and _run_scene(result, views, Path(scratch), window=False):
             return [Path(scratch, f"{number}.png").read_bytes() for number in range(len(views))]
     from thiele.output.figures import section_picture
@@ -62,7 +64,7 @@ def _view_of(result: Result, field: str | None) -> View:
 def show(result: Result, field: str | None, png: Path | None, fallback: Path = Path()) -> Path | None:
     view = _view_of(result, field)
     if png is None:
-        with tempfile.TemporaryDirectory() as scratch:
+        with suppress(OSError), tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as scratch:
             if _has_display() and _run_scene(result, [view], Path(scratch), window=True):
                 return None
         stem = "".join(letter if letter.isalnum() else "_" for letter in view.field)

@@ -8,32 +8,34 @@ from typing import Any
 import numpy as np
 
 from thiele import progress
-from thiele.errors import InputError
 from thiele.inputs.atomic import staging
-from thiele.output.reader import FORMULA_STARTS, SUMMARY, own_files, read_summary
+from thiele.output.datasets import write_dataset
+from thiele.output.locking import SUMMARY, locked
+from thiele.output.ownership import REPORT, replaceable
+from thiele.output.reader import FORMULA_STARTS
 from thiele.output.result import Result, Table
 
 
 def write(result: Result, folder: Path) -> Path:
     from thiele.output.report import report
 
-    try:
-        earlier = own_files(read_summary(folder))
-    except InputError:
-        earlier = []
-    with progress.showing_progress(), staging(folder, last=SUMMARY) as scratch:
-        progress.report("writing the fields")
-        for file in result._makers:
-            result._dataset(file).save(scratch / file)
-        for name, table in result.tables.items():
-            write_table(table, scratch / f"{name}.csv")
+    tables = {f"{name}.csv": table for name, table in result.tables.items()}
+    files = {"fields": list(result._makers), "tables": list(tables)}
+    stored = result.summary | {"files": files, "display": result._display.resolved()}
+    with progress.showing_progress(), locked(folder):
+        earlier = replaceable(folder, [*files["fields"], *tables, REPORT, SUMMARY], result.summary["inputs"])
+        # The slow work comes first, so that a kill seldom finds anything half written.
         progress.report("drawing the report")
-        (scratch / "report.html").write_text(report(result), encoding="utf-8")
-        files = {"fields": list(result._makers), "tables": [f"{name}.csv" for name in result.tables]}
-        stored = result.summary | {"files": files, "display": result._display.resolved()}
-        (scratch / SUMMARY).write_text(json.dumps(stored, indent=2, allow_nan=False) + "\n", encoding="utf-8")
-    for stale in set(earlier) - set(own_files(stored)):
-        (folder / stale).unlink(missing_ok=True)
+        datasets = {file: result._dataset(file) for file in files["fields"]}
+        page = report(result)
+        progress.report("writing the fields")
+        with staging(folder, last=SUMMARY, obsolete=earlier) as scratch:
+            for file, dataset in datasets.items():
+                write_dataset(dataset, scratch / file)
+            for file, table in tables.items():
+                write_table(table, scratch / file)
+            (scratch / REPORT).write_text(page, encoding="utf-8")
+            (scratch / SUMMARY).write_text(json.dumps(stored, indent=2, allow_nan=False) + "\n", encoding="utf-8")
     return folder
 
 

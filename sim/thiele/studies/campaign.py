@@ -8,12 +8,15 @@ from typing import Any
 
 from thiele import progress
 from thiele.errors import InputError, ThieleWarning
+from thiele.output.locking import SUMMARY
+from thiele.output.ownership import REPORT, replaceable
 from thiele.output.result import Result, Table
+from thiele.studies.carried import Files
 from thiele.studies.plan import Plan
 from thiele.studies.results import study_result, table_of_runs
 from thiele.studies.store import Store
 from thiele.studies.tables import Settings, with_settings
-from thiele.studies.task import Files, fingerprint, gather_files
+from thiele.studies.task import fingerprint, gather_files
 from thiele.studies.workers import Task, Workers
 
 # The pause between rewrites of the folder grows with the table, so that they take a few percent of one core.
@@ -28,10 +31,11 @@ class Campaign:
         self._files = Files()
         self._flying: set[str] = set()  # so that a design that comes up twice is run once
         self._planned = self._reused = self._solved = 0
-        self._any_succeeded = False
+        self._any_succeeded = self._has_warned = False
         self._start = self._rewrite_at = time.monotonic()
 
     def conduct(self) -> Result:
+        replaceable(self._folder, ["results.csv", REPORT, SUMMARY], self._case)  # fail before any run
         self._store.begin()
         try:
             if self._plan.options.generations:
@@ -79,8 +83,7 @@ class Campaign:
 
     def _save(self) -> Result:
         result = study_result(self._case, self._plan, table_of_runs(self._store, 0), self._reused)
-        self._store.adopt_plan(self._files)
-        with progress.silenced():
+        with self._store.adopting_plan(self._files), progress.silenced():
             result.save(self._folder)
         return result
 
@@ -92,6 +95,7 @@ class Campaign:
         try:
             with warnings.catch_warnings(action="ignore", category=ThieleWarning):
                 self._save()
-        except InputError as error:  # such as an objective that no run has yet, though a later one may
-            self._rewrite_at = float("inf")
-            warnings.warn(f"results.csv must wait until the study ends: {error}", ThieleWarning, stacklevel=1)
+        except InputError as error:  # such as a table open in a spreadsheet, or an objective that no run has yet
+            if not self._has_warned:
+                warnings.warn(f"results.csv must wait, but the study goes on: {error}", ThieleWarning, stacklevel=1)
+            self._has_warned = True

@@ -7,10 +7,9 @@ from contextlib import closing, contextmanager
 from pathlib import Path
 from typing import Any
 
-from filelock import FileLock, Timeout
-
 from thiele.errors import InputError
-from thiele.studies.task import Files
+from thiele.output.locking import locked
+from thiele.studies.carried import Files
 
 FILE = "runs.sqlite"
 FORMAT_VERSION = 1
@@ -38,12 +37,16 @@ class Store:
     def add_to_plan(self, number: int, key: str, settings: dict[str, Any], case: dict[str, Any]) -> None:
         self._db.execute("INSERT INTO draft VALUES (?, ?, ?, ?)", (number, key, json.dumps(settings), json.dumps(case)))
 
-    def adopt_plan(self, files: Files) -> None:
-        self._db.execute("DELETE FROM plan")
-        self._db.execute("INSERT INTO plan SELECT * FROM draft")
-        new = [(name, data) for name, data in files.items() if name not in self._written]
-        self._db.executemany("INSERT OR REPLACE INTO files VALUES (?, ?)", new)
+    @contextmanager
+    def adopting_plan(self, files: Files) -> Iterator[None]:
+        """Make the draft the plan, unless what this encloses fails. The plan thus stays that of results.csv."""
         self._db.commit()
+        with self._db:
+            self._db.execute("DELETE FROM plan")
+            self._db.execute("INSERT INTO plan SELECT * FROM draft")
+            new = [(name, data) for name, data in files.items() if name not in self._written]
+            self._db.executemany("INSERT OR REPLACE INTO files VALUES (?, ?)", new)
+            yield
         self._written |= files.keys()
 
     def finished(self, key: str) -> bool:
@@ -68,18 +71,16 @@ class Store:
 
 @contextmanager
 def open_store(folder: Path) -> Iterator[Store]:
-    """The operating system frees the lock however the process ends."""
     try:
-        folder.mkdir(parents=True, exist_ok=True)
-        with FileLock(folder / ".lock", timeout=0), closing(sqlite3.connect(folder / FILE)) as connection:
-            if connection.execute("PRAGMA user_version").fetchone()[0] > FORMAT_VERSION:
+        with locked(folder), closing(sqlite3.connect(folder / FILE)) as connection:
+            version = connection.execute("PRAGMA user_version").fetchone()[0]
+            if version > FORMAT_VERSION:
                 raise InputError(f"{folder} was written by a later Thiele. Upgrade to open it.")
+            tables = {name for (name,) in connection.execute("SELECT name FROM sqlite_master WHERE type = 'table'")}
+            if not version and tables - {"runs", "plan", "files"}:
+                raise InputError(f"{folder / FILE} is not Thiele's. Choose another folder.")
             yield Store(connection)
-    except Timeout:
-        raise InputError(f"another command is working in {folder}. Wait for it, or choose another folder.") from None
     except sqlite3.Error as error:
         raise InputError(
             f"cannot use {folder / FILE}: {error}. If the disk is full, free some space and run the same command again."
         ) from None
-    except (FileExistsError, NotADirectoryError, PermissionError) as error:
-        raise InputError(f"cannot write to {folder}: {error.strerror}. Choose another folder.") from None

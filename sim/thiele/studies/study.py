@@ -53,7 +53,7 @@ def rerun(folder: str | PathLike[str], run: int) -> Result:
         raise InputError(f"{folder} holds no study. Give the folder that has its results.csv.")
     with open_store(Path(folder)) as store:
         case, files = store.case(run)
-    scratch = tempfile.TemporaryDirectory()
+    scratch = tempfile.TemporaryDirectory(ignore_cleanup_errors=True)
     result = solve_with_files(case, files, Path(scratch.name))
     vars(result)["_scratch"] = scratch  # a mesh file may be read again when the fields are asked for
     return result

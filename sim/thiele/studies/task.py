@@ -6,16 +6,16 @@ import tempfile
 import time
 import warnings
 from collections.abc import Iterator, Mapping
-from pathlib import Path, PureWindowsPath
+from pathlib import Path
 from typing import Any
 
-from thiele import __version__, limits, progress
+from thiele import __version__, progress
 from thiele.case import run_tables
 from thiele.errors import InputError, ThieleError
-from thiele.inputs.files import locate, read_bytes, relative_to
+from thiele.inputs.files import relative_to
 from thiele.output.result import Result
+from thiele.studies.carried import Files, gather, lay_out
 
-Files = dict[str, bytes]  # by the name that a case uses
 _FILE_KEYS = ("file", "particles", "data")
 _LEFT_OUT = ("format_version", "version", "model", "inputs", "findings", "convergence", "warnings")
 
@@ -27,24 +27,9 @@ def _file_slots(table: Any) -> Iterator[tuple[dict[str, Any], str]]:
         yield from _file_slots(value)
 
 
-def _with_companion(name: str) -> list[str]:
-    """A binary packing's true sizes may stand in a file beside it."""
-    return [name, name[:-4] + "nfo"] if name.lower().endswith(".xyzd") else [name]
-
-
 def gather_files(case: dict[str, Any], known: Files) -> Files:
-    """Those that `case` names, which are added to `known`. A built-in mechanism is no file here."""
-    files = {}
-    for table, key in _file_slots(case):
-        for name in _with_companion(table[key]):
-            try:
-                path = locate(Path(name))
-            except InputError:
-                continue
-            if name not in known:
-                known[name] = read_bytes(path, limits.MESH_MEGABYTES)
-            files[name] = known[name]
-    return files
+    """Those that `case` names and all that go with them, which are added to `known`."""
+    return {name: data for table, key in _file_slots(case) for name, data in gather(table[key], known).items()}
 
 
 def fingerprint(case: Mapping[str, Any], files: Files) -> str:
@@ -59,10 +44,7 @@ def solve_with_files(case: dict[str, Any], files: Files, folder: Path) -> Result
     case = json.loads(json.dumps(case))
     for number, (table, key) in enumerate(_file_slots(case)):
         if table[key] in files:
-            (own := folder / str(number)).mkdir()
-            for name in files.keys() & _with_companion(table[key]):
-                (own / PureWindowsPath(name).name).write_bytes(files[name])
-            table[key] = str(own / PureWindowsPath(table[key]).name)  # which knows both kinds of slash
+            table[key] = str(lay_out(table[key], files, folder / str(number)))
     with relative_to(folder):
         return run_tables(case)
 
@@ -80,7 +62,8 @@ def run_task(case: dict[str, Any], files: Files, version: str) -> dict[str, Any]
     if version != __version__:
         return {"status": "crashed", "message": f"its worker has Thiele {__version__}. Install {version} there."}
     start, row = time.perf_counter(), {"status": "ok", "message": ""}
-    with tempfile.TemporaryDirectory() as folder, warnings.catch_warnings(action="ignore"), progress.silenced():
+    scratch = tempfile.TemporaryDirectory(ignore_cleanup_errors=True)  # Windows can't remove a file that is open
+    with scratch as folder, warnings.catch_warnings(action="ignore"), progress.silenced():
         try:
             summary = solve_with_files(case, files, Path(folder)).summary
             row["message"] = " ".join(summary["warnings"])

@@ -1,19 +1,22 @@
 """Runs on Dask: local processes, or a cluster."""
 
+import asyncio
 import logging
 import os
-import secrets
 import subprocess
 import sys
 import tempfile
 from collections.abc import Callable, Iterator
+from concurrent.futures import FIRST_COMPLETED, Future, wait
 from contextlib import ExitStack
 from itertools import islice
+from pathlib import Path
 from typing import Any
 
 from thiele import __version__, progress
 from thiele.errors import InputError
-from thiele.studies.task import Files, run_task
+from thiele.studies.carried import Files
+from thiele.studies.cluster import ClusterCheck, portable_task
 
 Task = tuple[str, dict[str, Any], Files]  # fingerprint, case, files
 _THREADS = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "NUMBA_NUM_THREADS")
@@ -24,17 +27,7 @@ _SETTINGS = {
     "distributed.admin.low-level-log-length": 100,
     "distributed.admin.system-monitor.gil.enabled": False,
 }
-# The workers end with their driver: its pipe closes however it dies.
-_WORKER = """
-import asyncio, os, sys, threading
-from distributed import Worker
-threading.Thread(target=lambda: (sys.stdin.read(), os._exit(0)), daemon=True).start()
-async def main():
-    options = dict(nthreads=1, host="127.0.0.1", dashboard_address="127.0.0.1:0", memory_limit=0)
-    async with Worker(sys.argv[1], local_directory=sys.argv[2], **options) as worker:
-        await worker.finished()
-asyncio.run(main())
-"""
+_WORKER_SCRIPT = Path(__file__).with_name("worker_process.py")
 
 
 def cores() -> int:
@@ -53,20 +46,34 @@ class Workers(ExitStack):
             raise InputError("must be a whole number from 1 to 1024.", "workers")
         self._count, self._scheduler = count or cores(), scheduler
         self._client: Any = None
+        self._check: ClusterCheck | None = None
         self._processes: list[subprocess.Popen[bytes]] = []
         self._barren_starts = 0
 
     def _connect(self) -> None:
         import dask
-        from distributed import Client, LocalCluster
+        import distributed  # noqa: F401  # before ours, or undoing them would remove its default settings
 
         self.enter_context(dask.config.set(_SETTINGS))
         if self._scheduler:
-            try:
-                self._client = self.enter_context(Client(self._scheduler, timeout=15, set_as_default=False))
-            except (OSError, ValueError) as error:
-                raise InputError(f"no Dask scheduler answers at {self._scheduler}: {error}", "scheduler") from None
-            return
+            self._join_cluster()
+        else:
+            self._start_cluster()
+
+    def _join_cluster(self) -> None:
+        from distributed import Client
+
+        try:
+            self._client = self.enter_context(Client(self._scheduler, timeout=15, set_as_default=False))
+        except (OSError, ValueError) as error:
+            raise InputError(f"no Dask scheduler answers at {self._scheduler}: {error}", "scheduler") from None
+        self._check = ClusterCheck(self._client)
+        self._check.scheduler()
+        self._check.new_workers()
+
+    def _start_cluster(self) -> None:
+        from distributed import Client, LocalCluster
+
         self._scratch = self.enter_context(tempfile.TemporaryDirectory(ignore_cleanup_errors=True))
         settings = {
             "host": "127.0.0.1",
@@ -80,56 +87,55 @@ class Workers(ExitStack):
     def _stop_processes(self) -> None:
         for process in self._processes:
             process.kill()
-            process.communicate()
+            process.wait()
 
     def _replace_the_dead(self) -> None:
-        for process in [each for each in self._processes if each.poll() is not None]:
-            process.communicate()
-            self._processes.remove(process)
+        self._processes = [each for each in self._processes if each.poll() is None]
         environment = os.environ | dict.fromkeys(_THREADS, str(max(1, cores() // self._count)))
         while not self._scheduler and len(self._processes) < self._count:
             self._barren_starts += 1
             if self._barren_starts > 6 * self._count:
                 raise InputError("the worker processes keep dying, perhaps for want of memory. Use fewer.", "workers")
-            command = [sys.executable, "-P", "-c", _WORKER, self._client.scheduler.address, self._scratch]
+            arguments = [self._client.scheduler.address, self._scratch, str(os.getpid())]
+            command = [sys.executable, "-P", str(_WORKER_SCRIPT), *arguments]
             self._processes.append(
-                subprocess.Popen(command, stdin=subprocess.PIPE, stderr=subprocess.DEVNULL, env=environment)
+                subprocess.Popen(command, stdin=subprocess.DEVNULL, stderr=subprocess.DEVNULL, env=environment)
             )
 
     def run(self, tasks: Iterator[Task], keep: Callable[[str, dict[str, Any]], None]) -> None:
         """`keep` gets each row as its run ends."""
-        flying: dict[Any, str] = {}
+        flying: dict[Future[dict[str, Any]], str] = {}
         while True:
-            slots = len(self._client.nthreads()) if self._scheduler and self._client else self._count
+            slots = self._check.new_workers() if self._check else self._count
             for key, case, files in islice(tasks, max(0, _AHEAD * max(slots, 1) - len(flying))):
-                if self._client is None:
-                    self._connect()
-                name = f"run-{key}-{secrets.token_hex(4)}"
-                flying[self._client.submit(run_task, case, files, __version__, key=name)] = key
+                flying[self._submit(case, files)] = key
             if not flying:
                 return
             if not slots:
                 progress.report("waiting for the cluster's workers")
             self._replace_the_dead()
-            for future in self._ended(list(flying)):
-                try:
-                    row = future.result()
-                except Exception as error:  # the run killed several workers in turn, or the cluster went away
-                    if self._client.status != "running":
-                        raise InputError(
-                            "the scheduler was lost. Run the same command again to go on.", "scheduler"
-                        ) from None
-                    row = {"status": "crashed", "message": f"{type(error).__name__}: its worker died", "seconds": None}
+            for future in wait(flying, timeout=1, return_when=FIRST_COMPLETED).done:
+                keep(flying.pop(future), self._row_of(future))
                 self._barren_starts = 0
-                keep(flying.pop(future), row)
-                future.release()
 
-    def _ended(self, futures: list[Any]) -> list[Any]:
-        from distributed import wait
+    def _submit(self, case: dict[str, Any], files: Files) -> Future[dict[str, Any]]:
+        """A future that is done only once the row is here.
 
+        Dask's own is done while the row is still on its worker. If that dies, `result` blocks until there is another.
+        """
+        if self._client is None:
+            self._connect()
+        remote = self._client.submit(portable_task(), case, files, __version__, pure=False)
+
+        async def fetch() -> dict[str, Any]:
+            return await self._client.gather(remote, asynchronous=True)
+
+        return asyncio.run_coroutine_threadsafe(fetch(), self._client.loop.asyncio_loop)
+
+    def _row_of(self, future: Future[dict[str, Any]]) -> dict[str, Any]:
         try:
-            with self._client.as_current():
-                wait(futures, timeout=1, return_when="FIRST_COMPLETED")
-        except Exception:  # a timeout, or a cancelled future, which its own result will explain
-            pass
-        return [future for future in futures if future.done()]
+            return future.result()
+        except Exception as error:  # the run killed several workers in turn, or the cluster went away
+            if self._check:
+                self._check.new_workers()
+            return {"status": "crashed", "message": f"{type(error).__name__}: its worker died", "seconds": None}
