@@ -1,6 +1,7 @@
 """Where a bed's particles come from: a file, a lattice, or chance."""
 
 import math
+from array import array
 from typing import Annotated, Literal, Self
 
 import numpy as np
@@ -10,11 +11,11 @@ from thiele import budget, limits, progress
 from thiele.arrays import Floats
 from thiele.errors import InputError
 from thiele.geometry.packings.container import Container
-from thiele.geometry.packings.distances import half_extents
+from thiele.geometry.packings.distances import HOLE, half_extents
 from thiele.geometry.packings.packing import Packing
 from thiele.geometry.packings.particle_file import ParticleFile
 from thiele.geometry.packings.particles import Particles, particles_of
-from thiele.geometry.packings.pouring import lowest_landing
+from thiele.geometry.packings.pouring import Pile
 from thiele.geometry.packings.settling import settled
 from thiele.inputs.arguments import by_name
 from thiele.inputs.fields import AnyCase, Distance, Length
@@ -25,6 +26,8 @@ _LATTICES: dict[str, tuple[list[tuple[float, float, float]], float]] = {
     "bcc": ([(0, 0, 0), (0.5, 0.5, 0.5)], 2 / math.sqrt(3)),
     "fcc": ([(0, 0, 0), (0.5, 0.5, 0), (0.5, 0, 0.5), (0, 0.5, 0.5)], math.sqrt(2)),
 }
+_TOO_MANY = "Check the sizes and their units, or take a part of the bed."
+_MOST_DEVIATIONS, _MOST_SPREAD = 2.5, 0.7  # where the sizes' distribution is cut; the latter is a share of the mean
 _SETTLED_SOLID = 0.72  # more than any settled bed reaches, so that enough is poured
 
 
@@ -41,12 +44,15 @@ class Lattice(Packing):
     def _particles(self, container: Container) -> Particles:
         points, touching = _LATTICES[self.lattice]
         pitch, radius = self.pitch or touching * self.diameter, self.diameter / 2
-        ranges = [
-            np.arange(math.floor(a / pitch) - 1, math.ceil(b / pitch) + 2)
-            for a, b in zip(container.low, container.high, strict=True)
-        ]
-        if math.prod(each.size for each in ranges) * len(points) > 2 * limits.PARTICLES:
-            raise InputError(f"this makes more than the limit of {limits.PARTICLES} particles.", "particles.diameter")
+        with np.errstate(over="ignore"):  # counted in floats, before anything of that size is made
+            starts, stops = np.floor(container.low / pitch) - 1, np.ceil(container.high / pitch) + 2
+            count = np.prod(stops - starts) * len(points)
+        if count > 2 * limits.PARTICLES:  # with a margin of cells, which are then left out
+            raise InputError(
+                f"this makes more than the limit of {limits.PARTICLES} particles. {_TOO_MANY}",
+                "particles.pitch" if self.pitch else "particles.diameter",
+            )
+        ranges = [np.arange(start, stop) for start, stop in zip(starts, stops, strict=True)]
         cells = np.stack(np.meshgrid(*ranges), axis=-1).reshape(-1, 1, 3)
         centres = pitch * (cells + points).reshape(-1, 3) + [0, 0, radius]
         slack = 1e-4 * radius
@@ -81,10 +87,14 @@ class RandomPacking(Packing):
             raise InputError("a ring needs a height, and a hole smaller than its diameter.", "hole_diameter")
         return self
 
+    def _spread(self, mean: float) -> float:
+        """The most that a diameter differs from its mean. Cutting evenly on both sides keeps the mean."""
+        return min(_MOST_DEVIATIONS * self.deviation, _MOST_SPREAD * mean)
+
     def _draw(self, random: np.random.Generator, share: float) -> Floats:
         """A particle at the origin, for a place this share of the way to the outlet."""
         mean = self.diameter + min(share, 1.0) * ((self.outlet_diameter or self.diameter) - self.diameter)
-        spread = min(2.5 * self.deviation, 0.7 * mean)  # cut evenly on both sides, which keeps the mean
+        spread = self._spread(mean)
         while abs(offset := random.normal(0, self.deviation)) > spread:
             budget.check()
         scale = np.array([(mean + offset) / self.diameter])
@@ -96,25 +106,28 @@ class RandomPacking(Packing):
         dense, random, top = self.packing == "settled", np.random.default_rng(self.seed), container.high[2]
         if dense and container.periodic:
             raise InputError("a bed can't settle between periodic sides. Use a loose one.", "particles.packing")
-        smallest = min(self.diameter, self.outlet_diameter or math.inf) / self.diameter
-        if (
-            container.area * top
-            > limits.RANDOM_PARTICLES * self.diameter**2 * (self.height or self.diameter) * smallest**3
-        ):
-            raise InputError(
-                f"this makes more than the limit of about {limits.RANDOM_PARTICLES} particles.", "particles.diameter"
-            )
-        rows: Floats = np.empty((0, 9))
-        share = 0.0
+        smallest, largest = sorted([self.diameter, self.outlet_diameter or self.diameter])
+        slenderness = (self.height or 0.0) / self.diameter
+        limit = limits.SETTLED_PARTICLES if dense else limits.RANDOM_PARTICLES
+        if container.area * top > limit * smallest**3 * (slenderness or 1.0):
+            problem = f"this makes more than the limit of about {limit} particles in a {self.packing} bed."
+            raise InputError(f"{problem} {_TOO_MANY}", "particles.diameter")
+        bound = math.hypot(1, slenderness) / 2  # a bounding sphere's radius, over the diameter
+        pile = Pile(container, bound * smallest, bound * (largest + self._spread(largest)))
+        landed: list[Floats] = []
+        envelopes, share = array("d"), 0.0  # the particles' volumes, with their holes filled
         while share < 1:
             budget.check()
-            progress.report(f"dropping particle {len(rows) + 1}")
-            row = lowest_landing(random, self._draw(random, share), rows, container, self.drops)
+            progress.report(f"dropping particle {len(landed) + 1}")
+            row = pile.lowest_landing(random, self._draw(random, share), self.drops)
             if not dense and row[2] + half_extents(row[None])[0, 2] > top:
                 break
-            rows = np.vstack([rows, row])
-            envelope = Particles(rows * (np.arange(9) < 8)).volumes.sum()
-            share = envelope / (_SETTLED_SOLID * container.area * top) if dense else row[2] / top
+            pile.add(row)
+            landed.append(row)
+            if dense:
+                envelopes.append(Particles(row[None] * (np.arange(9) != HOLE)).volumes[0])
+            share = np.sum(envelopes) / (_SETTLED_SOLID * container.area * top) if dense else row[2] / top
+        rows = np.reshape(landed, (-1, 9))
         if dense:
             rows = settled(rows, container)
             rows = rows[rows[:, 2] + half_extents(rows)[:, 2] <= top]
