@@ -1,7 +1,6 @@
 """A bed on ever finer grids, each started from the one before."""
 
 import math
-import os
 from collections.abc import Iterator
 from contextlib import suppress
 from functools import partial
@@ -9,6 +8,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
+import psutil
 
 from thiele import budget, progress
 from thiele.analytic import ergun
@@ -42,7 +42,7 @@ class Level(NamedTuple):
 
 
 def _available_bytes() -> float:
-    memory = float(os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE")) if hasattr(os, "sysconf") else math.inf
+    memory = float(psutil.virtual_memory().total)
     with suppress(OSError, ValueError):
         memory = min(memory, int(Path("/sys/fs/cgroup/memory.max").read_text()))
     return memory
