@@ -1,7 +1,6 @@
 """Reactions with rates typed as formulas, in the units of the paper that they came from."""
 
 from collections.abc import Callable, Sequence
-from functools import lru_cache
 from typing import Annotated, Any, Literal, Self
 
 import numpy as np
@@ -9,15 +8,19 @@ from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
 from thiele import limits
 from thiele.chemistry.equations import parse_equation, require_balance
+from thiele.chemistry.formulas import names_in
 from thiele.chemistry.gas import Gas
 from thiele.chemistry.kinetics.base import Kinetics, basis_of
 from thiele.chemistry.kinetics.compiler import Units, compile_rates, unit_caveats
-from thiele.chemistry.mechanisms.species_file import own_species
+from thiele.chemistry.mechanisms.species_file import last_changes, own_species
+from thiele.chemistry.names import require_one_spelling, same_species
 from thiele.chemistry.network import Network
 from thiele.errors import InputError, at_key
+from thiele.inputs import readings
 from thiele.inputs.fields import MolarEnergy
 from thiele.inputs.files import ExistingFile
 from thiele.inputs.spec import Spec
+from thiele.inputs.typography import plain_name
 from thiele.inputs.units import parse_unit
 
 
@@ -85,13 +88,24 @@ class Reactions(Kinetics):
     def __hash__(self) -> int:
         return hash((self.reactions, tuple(self.constants.items())))
 
+    def _species(self) -> list[str]:
+        formulas = [*(each.rate for each in self.reactions if isinstance(each.rate, str)), *self.constants.values()]
+        variables = {name for text in formulas if isinstance(text, str) for name in names_in(text)}
+        variables -= set(map(plain_name, self.constants))
+        reacting = [name for each in self.reactions for name in parse_equation(each.equation)]
+        with at_key("reactions"):
+            require_one_spelling(reacting)
+        # A formula's p_co2 beside an equation's CO2 is the formula's fault, which its parser will name.
+        others = sorted(name[2:] for name in variables if name[:2] in ("p_", "c_", "x_"))
+        return list(dict.fromkeys([*reacting, *(name for name in others if not same_species(name, reacting))]))
+
     def _network(self, feed: Sequence[str]) -> Network:
-        changed = self.species_file.stat().st_mtime_ns if self.species_file else 0
+        changed = last_changes(self.species_file)
         return _compiled(self, tuple(feed), changed)
 
 
-@lru_cache(maxsize=16)
-def _compiled(kinetics: Reactions, feed: tuple[str, ...], changed: int) -> Network:
+@readings.cached(maxsize=16)
+def _compiled(kinetics: Reactions, feed: tuple[str, ...], changed: tuple[int, ...]) -> Network:
     equations = [parse_equation(reaction.equation) for reaction in kinetics.reactions]
     with at_key("species_file"):
         own = own_species(kinetics.species_file)

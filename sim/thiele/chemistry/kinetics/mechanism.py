@@ -13,6 +13,7 @@ from thiele.chemistry.gas import Gas
 from thiele.chemistry.kinetics.base import Kinetics
 from thiele.chemistry.mechanisms import description
 from thiele.chemistry.mechanisms.coverages import SteadyCoverages
+from thiele.chemistry.mechanisms.feed_names import match_feed
 from thiele.chemistry.mechanisms.homogeneous import GasReactions
 from thiele.chemistry.mechanisms.pruning import Part, reachable, whole
 from thiele.chemistry.mechanisms.sites import Sites
@@ -26,13 +27,13 @@ from thiele.inputs.files import ExistingFile
 if TYPE_CHECKING:
     from thiele.chemistry.mechanisms.loading import Loaded
 
-_DILUENTS = ("He", "Ne", "Ar", "Kr", "Xe", "N2")
 _CHEMKIN_FILES = ("surface_file", "thermo_file", "transport_file")
 
 
 def _found(name: str) -> str:
     """A user's own file by its full path, and a built-in one by its name."""
-    from thiele.chemistry.mechanisms.loading import find_mechanism, is_built_in
+    from thiele.chemistry.mechanisms.includes import is_built_in
+    from thiele.chemistry.mechanisms.loading import find_mechanism
 
     path = find_mechanism(name)
     return name if is_built_in(path) else str(path)
@@ -54,12 +55,10 @@ class Mechanism(Kinetics):
 
     @cached_property
     def _loaded(self) -> "Loaded":
-        from thiele.chemistry.mechanisms.loading import YAML, find_mechanism, load
+        from thiele.chemistry.mechanisms.loading import find_mechanism, load
 
         path = find_mechanism(self.file)
         companions = {key: getattr(self, key) for key in _CHEMKIN_FILES if getattr(self, key)}
-        if companions and path.suffix.lower() in YAML:
-            raise InputError("this goes with a Chemkin file, not with YAML. Leave it out.", next(iter(companions)))
         return load(path, self.surface, companions)
 
     def __getstate__(self) -> dict[str, Any]:
@@ -79,34 +78,45 @@ class Mechanism(Kinetics):
         if abs((total := sum(self.initial_coverage.values())) - 1) > 0.01:
             empty = " and ".join(sites.empty)
             raise InputError(f"adds up to {total:.4g}, not 1. Empty sites, {empty}, count too.", "initial_coverage")
-        return np.array([self.initial_coverage.get(name, 0.0) / total for name in names])
+        initial = {name: self.initial_coverage.get(name, 0.0) / total for name in names}
+        for members, share in self._loaded.site_shares:
+            if abs((given := sum(initial[name] for name in members)) - share) > 0.01 * share:
+                raise InputError(
+                    f"{description.listed(members)} add up to {given:.4g}, but their SITE section has {share:.4g} of "
+                    "the sites. Give coverages as fractions of all the sites.",
+                    "initial_coverage",
+                )
+            initial |= {name: initial[name] * share / given for name in members}
+        return np.array(list(initial.values()))
 
     def _gas_records(self, feed: Sequence[str], reacts: bool, part: Part) -> dict[str, Any]:
         """The species in use, by the feed's names for them. A diluent that the file lacks comes last."""
         interface, phase = self._loaded.surface, self._loaded.gas
-        respelt = {name.upper(): name for name in feed if name in _DILUENTS and not self._knows(name)}
-        lacking = [name for upper, name in respelt.items() if not self._knows(upper)]
-        for name in feed:
-            if not (self._knows(name) or name in respelt.values()):
-                problem = f"{Path(self.file).name} has no gas species {name!r}."
-                raise InputError(f"{problem} {suggest(name, phase.species_names)}", "file")
-            if respelt.get(name, name) != name:
-                raise InputError(f"the feed has both {name} and {respelt[name]}. Write {respelt[name]} alone.", "file")
+        matched, lacking = match_feed(feed, phase.species_names, Path(self.file).name)
         if lacking and reacts:
-            raise InputError(f"these need {lacking[0]} as a collision partner. Add it to the file.", "gas_reactions")
+            diluent = next(iter(lacking))
+            raise InputError(f"these need {diluent} as a collision partner. Add it to the file.", "gas_reactions")
         steps = map(interface.reaction, part.reactions)
         used = {name for each in steps for name in (*each.reactants, *each.products, *each.orders)}
-        used |= {*feed, *respelt}
+        as_fed = {own: name for name, own in matched.items()}
+        used |= set(as_fed)
         elements = {symbol for name in used & set(phase.species_names) for symbol in phase.species(name).composition}
         records = {
-            respelt.get(each.name, each.name): each
+            as_fed.get(each.name, each.name): each
             for each in phase.species()
             if each.name in used or (reacts and set(each.composition) <= elements)
         }
-        for name, record in records.items():
-            if record.transport is None and (known := find_species(name, {})) and known.transport:
-                record.transport = known.transport
-        return records | {name: find_species(name, {}) for name in lacking}
+        return records | {name: find_species(usual, {}) for name, usual in lacking.items()}
+
+    def _how_read(self, records: dict[str, Any]) -> list[str]:
+        """How the files and the feed's names were read."""
+        loaded, file = self._loaded, Path(self.file).name
+        own = {name: each.name for name, each in records.items() if self._knows(each.name)}
+        said = [*loaded.readings]
+        said += [f"The feed's {name} is taken as {each} of {file}." for name, each in own.items() if name != each]
+        if borrowed := [name for name in own.values() if name in loaded.borrowed]:
+            said.append(f"Built-in transport data are used for {description.listed(borrowed)}, as {file} has none.")
+        return said
 
     def _part(self, feed: Sequence[str], reacts: bool) -> Part:
         interface, phase = self._loaded.surface, self._loaded.gas
@@ -114,10 +124,9 @@ class Mechanism(Kinetics):
         initial = self._initial(sites)
         if not feed:
             return whole(interface, sites, initial)
-        spellings = [*feed, *(name.upper() for name in feed if name in _DILUENTS)]
+        matched, _ = match_feed(feed, phase.species_names, Path(self.file).name)
         chosen = [name for name, share in (self.initial_coverage or {}).items() if share]
-        fed = [*filter(self._knows, spellings), *chosen]
-        return reachable(interface, phase, sites, initial, fed, gas_reacts=reacts)
+        return reachable(interface, phase, sites, initial, [*matched.values(), *chosen], gas_reacts=reacts)
 
     def _standing_caveats(self, part: Part, surface: Surface) -> list[str]:
         """Those that hold at any temperature."""
@@ -138,6 +147,8 @@ class Mechanism(Kinetics):
     def _network(self, feed: Sequence[str]) -> Network:
         interface, phase = self._loaded.surface, self._loaded.gas
         file, reacts = Path(self.file).name, self.gas_reactions and phase.n_reactions > 0
+        if self.gas_reactions and self._loaded.gas_faults:
+            raise InputError(self._loaded.gas_faults[0], "gas_reactions")
         if not interface.n_reactions:
             raise InputError(f"the surface {interface.name!r} of {file} has no reactions.", "file")
         part = self._part(feed, reacts)
@@ -167,5 +178,6 @@ class Mechanism(Kinetics):
                 f"{len(records)} of {phase.n_species} gas species in use; {in_gas}.",
                 description.steps_in_use(interface, part),
                 *description.left_out(interface, part),
+                *self._how_read(records),
             ),
         )

@@ -18,6 +18,8 @@ from thiele.errors import InputError
 from thiele.inputs.files import locate
 
 BUILT_IN_FOLDERS = Path(__file__).resolve().parent, Path(cantera.__file__).resolve().parent / "data"
+# What Cantera's C++ and Cython layers raise on a bad file
+CANTERA_ERRORS = (RuntimeError, LookupError, TypeError, ValueError, ArithmeticError)
 _INCLUDING_KEYS = ("elements", "species", "reactions", "adjacent-phases")
 _MOST_FILES = 100
 
@@ -34,6 +36,9 @@ class Reference(NamedTuple):
     @property
     def section(self) -> str:
         return text_of(self.node).rpartition("/")[2]
+
+    def takes(self, name: str) -> bool:
+        return self.names is None or name in self.names
 
 
 def is_built_in(path: Path) -> bool:
@@ -104,7 +109,9 @@ class Sources:
 
     def _written(self, path: Path) -> str:
         document = self._documents[path]
-        texts = {id(each.node): f"{self.target(each, path)}/{each.section}" for each in references(document) if each.file}
+        texts = {
+            id(each.node): f"{self.target(each, path)}/{each.section}" for each in references(document) if each.file
+        }
         return document.written(lambda node: texts.get(id(node)))
 
     def explained(self, complaint: object) -> str:

@@ -1,22 +1,22 @@
 """Find a mechanism, and load it with Cantera."""
 
-import contextlib
-import re
 import tempfile
 import warnings
+from functools import cache
 from pathlib import Path
 from typing import Any, NamedTuple
 
 import cantera
 
-from thiele import limits
 from thiele.chemistry.mechanisms.chemkin import convert, with_source_lines
-from thiele.chemistry.mechanisms.species_file import cantera_message
+from thiele.chemistry.mechanisms.chemkin_text import PlainChemkin
+from thiele.chemistry.mechanisms.documents import is_yaml, items, read_text, text_of
+from thiele.chemistry.mechanisms.includes import BUILT_IN_FOLDERS, CANTERA_ERRORS, Sources, is_built_in
+from thiele.chemistry.mechanisms.sites import Sites
+from thiele.chemistry.species import find_species
 from thiele.errors import InputError, suggest
-from thiele.inputs.files import decode, locate, read_bytes
+from thiele.inputs.files import locate
 
-_FOLDERS = Path(__file__).parent, Path(cantera.__file__).parent / "data"
-YAML = (".yaml", ".yml")
 _COMPOSITION_KEYS = ("coverages", "X", "Y", "mole-fractions", "mass-fractions")  # of a phase's state
 
 
@@ -24,12 +24,12 @@ class Loaded(NamedTuple):
     surface: Any  # Cantera's Interface
     gas: Any
     initial: list[float] | None  # the file's coverages, if it states any
-    caveats: list[str]
     complaints: list[str]  # Cantera's warnings
-
-
-def is_built_in(path: Path) -> bool:
-    return any(path.is_relative_to(folder) for folder in _FOLDERS)
+    readings: list[str]  # how the files were read
+    borrowed: list[str]  # gas species that were given built-in transport data
+    caveats: tuple[str, ...] = ()
+    gas_faults: tuple[str, ...] = ()  # why the gas's reactions cannot be used
+    site_shares: tuple[tuple[tuple[str, ...], float], ...] = ()  # each SITE section's species and share, if several
 
 
 def find_mechanism(name: str) -> Path:
@@ -37,7 +37,7 @@ def find_mechanism(name: str) -> Path:
     try:
         return locate(Path(name))
     except InputError as error:
-        for folder in _FOLDERS:
+        for folder in BUILT_IN_FOLDERS:
             for path in folder.rglob("*.yaml"):
                 if name.lower() in (path.name.lower(), path.stem.lower()):
                     return path
@@ -46,64 +46,92 @@ def find_mechanism(name: str) -> Path:
 
 def load(file: Path, surface: str | None, companions: dict[str, Path]) -> Loaded:
     """`companions` are a Chemkin mechanism's other files, under the names that Cantera's converter uses."""
-    with tempfile.TemporaryDirectory() as scratch:
-        originals = {} if file.suffix.lower() in YAML else {"input_file": file, **companions}
-        source, caveats = convert(originals, Path(scratch)) if originals else (_as_utf8(file, Path(scratch)), [])
-        phases = _read_yaml(source, file.name).get("phases")
-        tables = [phase for phase in phases if isinstance(phase, dict)] if isinstance(phases, list) else []
-        surfaces = {str(phase.get("name")): phase for phase in tables if "surface" in str(phase.get("thermo")).lower()}
-        if not surfaces:
-            raise InputError(f"{file.name} has no surface phase. With Chemkin files, give surface_file too.", "file")
-        if surface not in surfaces and (surface or len(surfaces) > 1):
-            problem = f"has no surface {surface!r}" if surface else "has several surfaces"
-            raise InputError(f"{file.name} {problem}. {suggest(surface or '', surfaces)}", "surface")
-        name = surface or next(iter(surfaces))
-        try:
-            with warnings.catch_warnings(record=True, action="always") as heard:
-                # Older files don't list the phases that a surface borders.
-                gases = [each["name"] for each in tables if each.get("thermo") == "ideal-gas"]
-                listed = "adjacent-phases" in surfaces[name]
-                adjacent = [] if listed else [cantera.Solution(source, each) for each in gases[:1]]
-                interface = cantera.Interface(source, name, adjacent)
-        except (cantera.CanteraError, KeyError, TypeError, UnicodeDecodeError) as error:
-            reason = cantera_message(error).replace(str(source), file.name)
-            reason = with_source_lines(reason, originals.values()) if originals else reason
-            raise InputError(f"Cantera cannot load {file.name}:\n{reason}", "file") from None
+    try:
+        with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as scratch:
+            if not is_yaml(file, text := read_text(file)):
+                return _from_chemkin({"input_file": file, **companions}, surface, Path(scratch))
+            if companions:
+                raise InputError("this goes with a Chemkin file, not with YAML. Leave it out.", next(iter(companions)))
+            loaded = _from_yaml(Sources(file, text), surface, Path(scratch), [])
+    except InputError as error:
+        raise InputError(error.problem, error.key or "file") from None
+    return loaded._replace(complaints=[]) if is_built_in(file) else loaded
+
+
+def _from_chemkin(files: dict[str, Path], surface: str | None, scratch: Path) -> Loaded:
+    plain = PlainChemkin(files)
+    try:
+        text, caveats = convert(plain, scratch)
+    except InputError as error:
+        raise InputError(with_source_lines(error.problem, files.values())) from None
+    loaded = _from_yaml(Sources(files["input_file"], text), surface, scratch, list(files.values()))
+    loaded = loaded._replace(
+        readings=plain.readings, caveats=(*caveats, *plain.caveats), gas_faults=tuple(plain.gas_faults)
+    )
+    if len(plain.sites) == 1:
+        return loaded
+    names = loaded.surface.species_names
+    barest_first = [names[number] for number in Sites(loaded.surface, loaded.gas).barest_first]
+    empty = [min(site.species, key=barest_first.index) for site in plain.sites]
+    return loaded._replace(
+        initial=[plain.shares[name] * (name in empty) for name in names],
+        site_shares=tuple((tuple(site.species), site.site_density / plain.site_density) for site in plain.sites),
+    )
+
+
+def _from_yaml(sources: Sources, surface: str | None, scratch: Path, chemkin_files: list[Path]) -> Loaded:
+    main = sources.main
+    tables = [main.entries(phase) for phase in items(main.entries(main.root).get("phases"))]
+    surfaces = {text_of(each.get("name")): each for each in tables if "surface" in text_of(each.get("thermo")).lower()}
+    if not surfaces:
+        raise InputError(f"{main.name} has no surface phase. With Chemkin files, give surface_file too.")
+    if surface not in surfaces and (surface or len(surfaces) > 1):
+        problem = f"has no surface {surface!r}" if surface else "has several surfaces"
+        raise InputError(f"{main.name} {problem}. {suggest(surface or '', surfaces)}", "surface")
+    name, text = surface or next(iter(surfaces)), sources.stage(scratch)
+    try:
+        with warnings.catch_warnings(record=True, action="always") as heard:
+            # Older files don't list the phases that a surface borders.
+            gases = [text_of(each.get("name")) for each in tables if text_of(each.get("thermo")) == "ideal-gas"]
+            listed = "adjacent-phases" in surfaces[name]
+            adjacent = [] if listed else [cantera.Solution(yaml=text, name=each) for each in gases[:1]]
+            interface = cantera.Interface(yaml=text, name=name, adjacent=adjacent)
+    except CANTERA_ERRORS as error:
+        reason = sources.explained(error)
+        reason = with_source_lines(reason, chemkin_files) if chemkin_files else reason
+        raise InputError(f"Cantera cannot load {main.name}:\n{reason}") from None
     gases = [phase for phase in interface.adjacent.values() if phase.thermo_model == "ideal-gas"]
     if len(gases) != 1:
-        raise InputError(f"the surface {name!r} of {file.name} must border exactly one ideal gas.", "surface")
-    state = surfaces[name].get("state")
-    is_stated = isinstance(state, dict) and any(key in state for key in _COMPOSITION_KEYS)
-    messages = (" ".join(str(each.message).replace(str(source), file.name).split()) for each in heard)
-    complaints = [] if is_built_in(file) else list(dict.fromkeys(messages))
-    return Loaded(interface, gases[0], interface.coverages.tolist() if is_stated else None, caveats, complaints)
+        raise InputError(f"the surface {name!r} of {main.name} must border exactly one ideal gas.", "surface")
+    is_stated = any(key in main.entries(surfaces[name].get("state")) for key in _COMPOSITION_KEYS)
+    complaints = list(dict.fromkeys(" ".join(sources.explained(each.message).split()) for each in heard))
+    initial = interface.coverages.tolist() if is_stated else None
+    return Loaded(interface, gases[0], initial, complaints, sources.readings(), _complete_transport(gases[0]))
 
 
-def _as_utf8(file: Path, folder: Path) -> Path:
-    """The file itself if it is so already, and otherwise a copy."""
-    data = read_bytes(file, limits.MECHANISM_MEGABYTES)
-    if (plain := decode(data).encode()) == data.replace(b"\r\n", b"\n"):
-        return file
-    cantera.add_directory(file.parent)  # for the files that it names
-    (folder / file.name).write_bytes(plain)
-    return folder / file.name
+def _complete_transport(gas: Any) -> list[str]:
+    """Give built-in transport data to the species that have none, and return their names."""
+    completed = []
+    for record in gas.species():
+        if record.transport is None and (transport := _known_transport(record)):
+            record.transport = transport
+            completed.append(record.name)
+    return completed
 
 
-def _read_yaml(path: Path, name: str, depth: int = 0) -> dict[str, Any]:
-    from ruamel.yaml import YAML as Parser
-    from ruamel.yaml import YAMLError
+def _known_transport(record: Any) -> Any:
+    """Built-in transport data for a species of the same name and atoms, or None."""
+    atoms = {symbol: count for symbol, count in record.composition.items() if count}
+    if list(atoms.values()) == [1] and (atom := _atoms().get(next(iter(atoms)))) and len(record.name) == 1:
+        return atom.transport
+    for name in (record.name, record.name.upper(), record.name.capitalize()):
+        if (known := find_species(name, {})) and known.transport and known.composition == atoms:
+            return known.transport
+    return None
 
-    text = decode(read_bytes(path, limits.MECHANISM_MEGABYTES))
-    try:
-        tree = Parser(typ="base").load(text)
-    except (YAMLError, RecursionError) as error:
-        raise InputError(f"{name} is not valid YAML: {error}", "file") from None
-    if not isinstance(tree, dict):
-        raise InputError(f"{name} is not a Cantera mechanism: it has no `phases`.", "file")
-    if "extensions" in tree:
-        raise InputError(f"{name} asks Cantera to import Python code, so it is refused. Remove `extensions`.", "file")
-    for other in set(re.findall(r"([^'\"]+)/[^'\"/]+['\"]", repr(tree.get("phases")))) if depth < 4 else ():
-        with contextlib.suppress(OSError):
-            if (path.parent / other).is_file() and not is_built_in(path):
-                _read_yaml(path.parent / other, other, depth + 1)
-    return tree
+
+@cache
+def _atoms() -> dict[str, Any]:
+    """H, C, N and O, which elsewhere are placeholders and so are not among the known species."""
+    species = cantera.Species.list_from_file((BUILT_IN_FOLDERS[1] / "gri30.yaml").as_posix())
+    return {each.name: each for each in species if len(each.name) == 1}
