@@ -8,11 +8,13 @@ import numpy as np
 from thiele.arrays import Flags, Floats, Ints
 from thiele.errors import InputError, suggest
 from thiele.geometry.elements import element
+from thiele.geometry.files.contacts import components, merged, require_apart
 from thiele.geometry.files.labelled import KINDS, Block, CellKind, LabelledMesh
 from thiele.geometry.mesh import Mesh, elevate, number_rows
+from thiele.inputs.readings import note
 
 _BOX_ORDER = {KINDS["quad"]: [0, 3, 1, 2], KINDS["hexahedron"]: [0, 4, 3, 7, 1, 5, 2, 6]}
-_COINCIDENT = 1e-11  # of the mesh's size
+_MOST_NAMES = 12  # in one list of the report
 
 
 def convert(
@@ -22,16 +24,42 @@ def convert(
     dimension = max((block.kind.dimension for block in source.blocks), default=0)
     if dimension < 2:
         raise InputError("the file holds no 2-D or 3-D cells. Mesh its surfaces or volumes, and save them.", "file")
-    source = _merged(source)
-    bodies = [block for block in source.blocks if block.kind.dimension == dimension]
-    bodies = named(bodies, regions, "region", "regions")
+    source, joined = merged(source)
+    every = [block for block in source.blocks if block.kind.dimension == dimension]
+    bodies = named(every, regions, "region", "regions")
     for name in layers:
         named(bodies, [name], "region", "regions")
-    mesh = _one_kind(bodies, _flattened(source.points, bodies) * unit, layers)
+    origin, axes = _frame(source.points, bodies)
+    mesh = _one_kind(bodies, (source.points - origin) @ axes * unit, layers)
     _require_volume(mesh)
     surfaces = [block for block in source.blocks if block.kind.dimension == dimension - 1]
     mesh = replace(mesh, exposed=_exposed(mesh, named(surfaces, exposed, "surface", "exposed") if exposed else None))
-    return _curved(elevate(mesh), bodies).select(np.ones(len(mesh.cells), dtype=bool))
+    curved = _curved(elevate(mesh), bodies, axes * unit)
+    pieces = _separate_bodies(mesh, curved)
+    size = " × ".join(f"{1e3 * side:.4g}" for side in np.ptp(mesh.points[np.unique(mesh.cells)], axis=0))
+    note(f"It is a {'solid' if dimension == 3 else '2-D cross-section'} of about {size} mm.")
+    note(
+        f"Catalyst: {_choice(every, regions, 'all cells')}. Exposed: {_choice(surfaces, exposed, 'the whole boundary')}."
+    )
+    if joined:
+        note("Points that coincide are joined.")
+    if pieces > 1:
+        note(f"The catalyst is {pieces} separate bodies.")
+    return curved.select(np.ones(len(mesh.cells), dtype=bool))
+
+
+def _choice(blocks: list[Block], chosen: Sequence[str], default: str) -> str:
+    """The groups in use and those that are not, in words."""
+
+    def listed(names: Sequence[str]) -> str:
+        return ", ".join(names[:_MOST_NAMES]) + f" and {len(names) - _MOST_NAMES} more" * (len(names) > _MOST_NAMES)
+
+    rest = [block for block in blocks if not block.names & set(chosen)]
+    names = sorted({name for block in rest for name in block.names})
+    names += ["those in no group"] * (bool(names or chosen) and any(not block.names for block in rest))
+    if not chosen:
+        return f"{default} (the file names {listed(names)})" if names else default
+    return f"{listed(chosen)} (not {listed(names)})" if names else listed(chosen)
 
 
 def named(blocks: list[Block], names: Sequence[str], what: str, key: str) -> list[Block]:
@@ -46,34 +74,22 @@ def named(blocks: list[Block], names: Sequence[str], what: str, key: str) -> lis
     return [block for block in blocks if not names or block.names & set(names)]
 
 
-def _merged(source: LabelledMesh) -> LabelledMesh:
-    """Join coincident points, or cells that merely touch would each count as exposed all over."""
-    points = source.points
-    if any(block.nodes.min() < 0 or block.nodes.max() >= len(points) for block in source.blocks):
-        raise InputError("the mesh is broken: a cell uses a node that isn't there. Export it again.", "file")
-    if not np.isfinite(points).all() or not 0 < np.ptp(points, axis=0).max() < 1e30:
-        raise InputError("the mesh is broken: its coordinates are not all usable numbers. Export it again.", "file")
-    lattice = np.rint((points - points.min(axis=0)) / (_COINCIDENT * np.ptp(points, axis=0).max()))
-    first, numbers = number_rows(lattice.astype(np.int64))
-    return LabelledMesh(points[first], [block._replace(nodes=numbers[block.nodes]) for block in source.blocks])
-
-
-def _flattened(points: Floats, bodies: list[Block]) -> Floats:
-    """For a 2-D mesh, coordinates in its own plane."""
+def _frame(points: Floats, bodies: list[Block]) -> tuple[Floats, Floats]:
+    """An origin, and axes as columns. A 2-D mesh has two, in its own plane."""
     if bodies[0].kind.dimension == 3:
-        return points
+        return np.zeros(3), np.eye(3)
     used = points[np.unique(np.concatenate([block.nodes.ravel() for block in bodies]))]
     extent = np.ptp(used, axis=0)
     if extent.min() <= 1e-9 * extent.max():
-        return np.delete(points, 2 - extent[::-1].argmin(), axis=1)
+        return np.zeros(3), np.delete(np.eye(3), 2 - extent[::-1].argmin(), axis=1)
     centre = used.mean(axis=0)
     _, spread, axes = np.linalg.svd(used - centre, full_matrices=False)
-    if spread[2] > 1e-5 * spread[0]:
+    if len(spread) < 3 or spread[2] > 1e-5 * spread[0]:
         raise InputError(
             "the mesh is a surface in space, with no volume cells. Mesh and save the volume, or give an STL file.",
             "file",
         )
-    return (points - centre) @ axes[:2].T
+    return centre, axes[:2].T
 
 
 def _one_kind(bodies: list[Block], points: Floats, layers: Sequence[str]) -> Mesh:
@@ -83,6 +99,8 @@ def _one_kind(bodies: list[Block], points: Floats, layers: Sequence[str]) -> Mes
     parts = [block.nodes[:, _BOX_ORDER[kind]] if boxes else _simplices(block.kind, block.nodes) for block in bodies]
     numbers = [next((i for i, name in enumerate(layers) if name in block.names), len(layers)) for block in bodies]
     cells, cell_regions = np.vstack(parts), np.repeat(numbers, [len(part) for part in parts])
+    if not len(cells):
+        raise InputError("the mesh is broken: all its cells are flat. Mesh it again.", "file")
     # Format 2.2 repeats a cell for each group that it belongs to.
     first, same = number_rows(np.sort(cells, axis=1))
     regions = np.full(len(first), len(layers))
@@ -153,32 +171,49 @@ def _exposed(mesh: Mesh, surfaces: list[Block] | None) -> Flags:
     return chosen.reshape(len(mesh.cells), -1)
 
 
-def _curved(mesh: Mesh, bodies: list[Block]) -> Mesh:
-    """Bend the edges as the file's second-order cells do."""
-    ends, middles = [], []
-    for block in bodies:
-        edges = np.array(block.kind.edges)
-        extra = block.nodes[:, block.kind.corners : block.kind.corners + len(edges)]
-        if extra.shape[1] == len(edges):
-            # Formats list the edges in different orders; the nearest midpoints show which this one uses.
-            straight = mesh.points[block.nodes[:, edges]].mean(axis=2)
-            distance = np.linalg.norm(straight[:200, :, None] - mesh.points[extra[:200]][:, None], axis=3).sum(axis=0)
-            ends.append(block.nodes[:, edges].reshape(-1, 2))
-            middles.append(extra[:, distance.argmin(axis=1)].ravel())
-    if not ends:
-        return mesh
-    reference = mesh.element
-    edge_nodes = [node for node, parents in enumerate(reference.parents) if len(parents) == 2]
-    own_ends = mesh.cells[:, reference.corners][:, [reference.parents[node] for node in edge_nodes]].reshape(-1, 2)
-    _, numbers = number_rows(np.sort(np.vstack([own_ends, *ends]), axis=1))
-    bow = np.zeros((numbers.max() + 1, mesh.dimension))
-    bow[numbers[len(own_ends) :]] = mesh.points[np.concatenate(middles)] - mesh.points[np.vstack(ends)].mean(axis=1)
-    bows = bow[numbers[: len(own_ends)]].reshape(len(mesh.cells), len(edge_nodes), -1)
-    # A node in a face or in the middle follows the edges around it, as in a serendipity cell.
-    shares = [
-        [2 / len(parents) * set(reference.parents[edge]).issubset(parents) for edge in edge_nodes]
-        for parents in reference.parents
-    ]
-    points = mesh.points.copy()
-    points[mesh.cells] = mesh.points[mesh.cells] + np.array(shares) @ bows
+def _curved(mesh: Mesh, bodies: list[Block], axes: Floats) -> Mesh:
+    """Bend the quadratic cells as the file's are bent. `axes` take the file's vectors to the mesh's."""
+    reference, points = mesh.element, mesh.points.copy()
+    for size in {len(parents) for parents in reference.parents} - {1}:
+        spans, bows = [], []
+        for block in bodies:
+            for number, span in enumerate(block.kind.spans):
+                # A diagonal that cuts a cell into simplices bends with its face. Left straight, it would cross a thin one.
+                for corners in block.kind.diagonals(span) if reference.simplex else [span]:
+                    if block.bows is not None and len(corners) == size:
+                        spans.append(block.nodes[:, corners])
+                        bows.append(block.bows[:, number] @ axes)
+        if not spans:
+            continue
+        nodes = [node for node, parents in enumerate(reference.parents) if len(parents) == size]
+        own = mesh.cells[:, reference.corners][:, [reference.parents[node] for node in nodes]].reshape(-1, size)
+        _, numbers = number_rows(np.sort(np.vstack([own, *spans]), axis=1))
+        bow = np.zeros((numbers.max() + 1, mesh.dimension))
+        bow[numbers[len(own) :]] = np.vstack(bows)
+        moved = mesh.cells[:, nodes].ravel()
+        points[moved] = mesh.points[moved] + bow[numbers[: len(own)]]
     return replace(mesh, points=points)
+
+
+def _separate_bodies(straight: Mesh, curved: Mesh) -> int:
+    """How many there are. They must not touch, unless by faces that they share."""
+    reference, count = curved.element, len(straight.cells)
+    faces = straight.cells[:, straight.element.faces]
+    first, numbers = number_rows(np.sort(faces.reshape(-1, faces.shape[2]), axis=1))
+    owners, sides = np.divmod(np.flatnonzero(np.bincount(numbers)[numbers] == 1), faces.shape[1])
+    in_face = straight.element.nodes[straight.element.faces].mean(axis=1)
+    inwards = in_face + 0.01 * (straight.element.nodes.mean(axis=0) - in_face)
+    nodes = curved.points[curved.cells[owners]]
+    centres, within = (np.einsum("fn,fna->fa", reference.interpolation(at)[sides], nodes) for at in (in_face, inwards))
+    # A curved cell's chords could reach across a narrow gap, so only straight cells are searched.
+    corners = straight.points[straight.cells]
+    bends = np.abs(curved.points[curved.cells] - straight.element.interpolation(reference.nodes) @ corners)
+    plain = np.flatnonzero(bends.max(axis=(1, 2)) < 1e-6 * np.ptp(corners, axis=1).max(axis=1))
+    cuts = np.arange(corners.shape[1])[None]
+    if not reference.simplex:
+        kind = KINDS["quad" if straight.dimension == 2 else "hexahedron"]
+        cuts = _simplices(kind, np.argsort(_BOX_ORDER[kind])[None])
+    simplices = corners[plain][:, cuts].reshape(-1, *cuts.shape[1:], straight.dimension)
+    require_apart(centres, 100 * (within - centres), owners, simplices, np.repeat(plain, len(cuts)))
+    neighbours = np.column_stack([np.arange(len(numbers)), first[numbers]]) // faces.shape[1]
+    return int(components(count, neighbours).max()) + 1

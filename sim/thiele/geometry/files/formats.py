@@ -1,10 +1,13 @@
-"""Copies of users' files that gmsh can be trusted with.
+"""Copies of users' files that gmsh and VTK can be trusted with.
 
 gmsh runs a file that it doesn't recognize as a script, and also a NAME.opt that lies beside it. So it gets
 a copy, alone in a folder, of a file whose first bytes are those of its format.
 """
 
+import hashlib
+import re
 from pathlib import Path
+from typing import NamedTuple
 
 from thiele import limits
 from thiele.errors import InputError
@@ -20,21 +23,58 @@ _OPENINGS = {
 }
 
 
-def stage(path: Path, folder: Path) -> Path:
+class Staged(NamedTuple):
+    """What a reader gets in its folder."""
+
+    name: str  # of the user's file
+    files: dict[str, bytes]  # by name; the reader opens the first
+    origins: tuple[str, ...] = ()  # for each line of a script, the user's file and line
+    readings: tuple[str, ...] = ()
+
+    @property
+    def main(self) -> str:
+        return next(iter(self.files))
+
+    @property
+    def digest(self) -> str:
+        return " ".join(hashlib.sha256(data).hexdigest() for data in self.files.values())
+
+    def traced(self, complaint: str) -> str:
+        """With the user's file and line in place of the copy's."""
+
+        def origin(match: re.Match[str]) -> str:
+            return self.origins[min(int(match[1]), len(self.origins)) - 1] if self.origins else self.name
+
+        copy = rf"'[^\n]*{re.escape(self.main)}'"
+        return re.sub(copy, lambda _: self.name, re.sub(rf"{copy}, line (\d+)", origin, complaint))
+
+
+def stage(path: Path) -> Staged:
+    return Staged(path.name, {f"model{path.suffix.lower()}": plain_copy(path)})
+
+
+def plain_copy(path: Path) -> bytes:
+    """The file as it is if it is binary, and otherwise as UTF-8 with plain line ends."""
     suffix = path.suffix.lower()
     data = read_bytes(path, limits.MESH_MEGABYTES)
     if not _is_binary(data, suffix):
-        data = decode(data).lstrip().encode() + b"\n"
-        if not data.startswith(_OPENINGS[suffix]):
+        # Editors pad lines, which gmsh doesn't always take. In a BREP file, empty lines count.
+        text = decode(data).lstrip()
+        data = (
+            text if suffix == ".brep" else "\n".join(filter(None, map(str.strip, text.split("\n"))))
+        ).encode() + b"\n"
+        if suffix == ".vtu":
+            data = re.sub(rb"^<\?xml[^>]*>", b"", data)  # which may name the old encoding
+        elif not data.startswith(_OPENINGS[suffix]):
             raise InputError(
-                f"{path.name} is not a {suffix} file: it should begin with {_OPENINGS[suffix][0].decode()}. "
-                "Export it again."
+                f"{path.name} is not a {suffix} file, or is cut short: as text it should begin with "
+                f"{_OPENINGS[suffix][0].decode()}. Export it again."
             )
     if suffix == ".msh":
         require_few_cells(_stated_cells(data), path.name)
-    staged = folder / f"part{len(list(folder.iterdir()))}{suffix}"
-    staged.write_bytes(data)
-    return staged
+    if suffix == ".vtu":
+        require_few_cells(sum(map(int, re.findall(rb"""NumberOfCells\s*=\s*["']\s*(\d{1,18})""", data))), path.name)
+    return data
 
 
 def require_few_cells(count: float, name: str) -> None:
@@ -56,6 +96,8 @@ def _stated_cells(data: bytes) -> int:
 
 
 def _is_binary(data: bytes, suffix: str) -> bool:
+    if suffix == ".vtu":
+        return b"<AppendedData" in data
     if suffix == ".stl":
         return len(data) > 84 and len(data) == 84 + 50 * int.from_bytes(data[80:84], "little")
     header = data[:40].split()

@@ -1,7 +1,6 @@
-"""Read .msh files, and mesh .geo, STEP and STL files, with gmsh."""
+"""Read .msh files, and mesh .geo, STEP and STL files, with gmsh. This runs in the readers' process."""
 
 import math
-import tempfile
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
@@ -9,19 +8,21 @@ from typing import Any
 
 import numpy as np
 
+from thiele.arrays import Floats
 from thiele.errors import InputError
-from thiele.geometry.files.formats import require_few_cells, stage
-from thiele.geometry.files.labelled import KINDS, Block, LabelledMesh
-from thiele.geometry.files.scripts import stage_script
+from thiele.geometry.files.formats import require_few_cells
+from thiele.geometry.files.labelled import KINDS_BY_SIZE, Block, CellKind, LabelledMesh, Span, bows_of
+from thiele.geometry.files.script_tokens import MASK
+from thiele.geometry.files.scripts import MESHED, REFINED
 from thiele.geometry.gmsh_session import gmsh_model
 
-_KINDS = {(kind.dimension, kind.corners): kind for kind in KINDS.values()}
 _SURFACE_CELLS = {2: 400, 3: 1200}  # most on the coarsest mesh: two refinements must still fit
+_UNLIMITED = 1e22  # gmsh's own largest size
 _FINEST = 1e-5  # of a drawing's size
 _CREASE = math.radians(40)
 _OPTIONS: dict[str, float | str] = {
     "Mesh.MeshSizeFromCurvature": 8,
-    "Mesh.MeshSizeMax": 1e22,
+    "Mesh.MeshSizeMax": _UNLIMITED,
     "Mesh.MeshSizeMin": 0,
     "Mesh.Smoothing": 1,
     "Mesh.StlOneSolidPerSurface": 0,
@@ -29,44 +30,53 @@ _OPTIONS: dict[str, float | str] = {
 }
 
 
-def read_msh(path: Path) -> LabelledMesh:
-    with _opened(path) as gmsh:
-        return labelled(gmsh)
-
-
-def mesh_solid(path: Path, exposed: Sequence[str], penetration: float, refinements: int) -> LabelledMesh:
-    """Quadratic cells, fine along the exposed surfaces. Lengths are in the file's unit; for STEP, in mm."""
-    with _opened(path) as gmsh:
-        if path.suffix.lower() == ".stl":
-            _solid_from_facets(gmsh)
-        elif path.suffix.lower() != ".geo" and len(volumes := gmsh.model.getEntities(3)) > 1:
-            _glue(gmsh, volumes)
-        dimension = gmsh.model.getDimension()
-        if dimension < 2:
-            raise InputError(f"{path.name} describes no surface or volume.")
-        gmsh.option.setNumber("Mesh.ElementOrder", 1)
-        _set_sizes(gmsh, dimension, exposed, penetration)
-        if path.suffix.lower() == ".geo":  # which may set sizes of its own
-            require_few_cells(_fewest_cells(gmsh, dimension), path.name)
-        gmsh.model.mesh.generate(dimension)
-        for _ in range(refinements):
-            gmsh.model.mesh.refine()  # new points go on the true surfaces
-        gmsh.model.mesh.setOrder(2)
-        return labelled(gmsh)
-
-
 @contextmanager
-def _opened(path: Path) -> Iterator[Any]:
-    with tempfile.TemporaryDirectory() as folder, gmsh_model(_OPTIONS) as gmsh:
-        staged = (stage_script if path.suffix.lower() == ".geo" else stage)(path, Path(folder))
-        try:
-            gmsh.merge(str(staged))
-            yield gmsh
-        except Exception as error:
-            if type(error) not in (Exception, UnicodeDecodeError):  # gmsh raises the bare class
-                raise
-            reason = str(error).replace(str(staged), path.name).strip() or "its contents are damaged"
-            raise InputError(f"gmsh cannot use {path.name}: {reason}. Mend it or export it again.") from None
+def opened(path: Path, name: str) -> Iterator[Any]:
+    with gmsh_model(_OPTIONS) as gmsh:
+        gmsh.merge(str(path))
+        if gmsh.model.getDimension() < 2 and path.suffix != ".msh":
+            raise InputError(f"{name} describes no surface or volume.")
+        yield gmsh
+
+
+def mesh_drawing(
+    gmsh: Any, suffix: str, name: str, exposed: Sequence[str], penetration: float, refinements: int
+) -> LabelledMesh:
+    """Quadratic cells, fine along the exposed surfaces. Lengths are in the file's unit; for STEP, in mm."""
+    readings = []
+    if suffix == ".stl":
+        _solid_from_facets(gmsh)
+    elif suffix != ".geo" and len(volumes := gmsh.model.getEntities(3)) > 1:
+        _glue(gmsh, volumes)
+        readings.append(f"Its {len(volumes)} solids are joined where they touch.")
+    dimension = gmsh.model.getDimension()
+    gmsh.option.setNumber("Mesh.ElementOrder", 1)
+    if suffix == ".geo":
+        readings += _script_settings(gmsh, dimension, name)
+    _set_sizes(gmsh, dimension, exposed, penetration)
+    if suffix == ".geo":  # which may set sizes of its own
+        require_few_cells(_fewest_cells(gmsh, dimension), name)
+    gmsh.model.mesh.generate(dimension)
+    require_few_cells(sum(map(len, gmsh.model.mesh.getElements(dimension)[1])), name)
+    for _ in range(refinements):
+        gmsh.model.mesh.refine()  # new points go on the true surfaces
+    gmsh.model.mesh.setOrder(2)
+    mesh = labelled(gmsh)
+    return mesh._replace(readings=(*readings, *mesh.readings))
+
+
+def _script_settings(gmsh: Any, dimension: int, name: str) -> list[str]:
+    """Refuse a script that asks for too large a mesh, and say which of its settings have no effect."""
+    largest, scaling = gmsh.option.getNumber("Mesh.MeshSizeMax"), gmsh.option.getNumber("Mesh.ScalingFactor")
+    if sum(gmsh.parser.getNumber(MESHED)):
+        splits = min(sum(gmsh.parser.getNumber(REFINED)), 50)
+        require_few_cells(_fewest_cells(gmsh, dimension) * 2 ** (dimension * splits), name)
+    readings = []
+    if largest < _UNLIMITED:
+        readings.append(f"Its largest cell size of {largest:g} gives way to one chosen for the reaction.")
+    if scaling != 1:
+        readings.append(f"Its Mesh.ScalingFactor of {scaling:g} is not applied: `unit` is that of its coordinates.")
+    return readings
 
 
 def _fewest_cells(gmsh: Any, dimension: int) -> float:
@@ -141,20 +151,39 @@ def _names(gmsh: Any, dimension: int, tag: int) -> frozenset[str]:
     model = gmsh.model
     if model.getPhysicalGroups():
         groups = model.getPhysicalGroupsForEntity(dimension, tag)
-        return frozenset(model.getPhysicalName(dimension, group) or str(group) for group in groups)
+        return frozenset(model.getPhysicalName(dimension, group).replace(MASK, "") or str(group) for group in groups)
     return frozenset([model.getEntityName(dimension, tag).rpartition("/")[2].strip() or str(tag)])
 
 
 def labelled(gmsh: Any) -> LabelledMesh:
     tags, coordinates, _ = gmsh.model.mesh.getNodes(returnParametricCoord=False)
     order = np.argsort(tags)
-    blocks = []
+    tags, points = tags[order], coordinates.reshape(-1, 3)[order]
+    blocks, highest, middles = [], 1, dict[int, dict[Span, Floats]]()
     for dimension, entity in gmsh.model.getEntities():
         codes, _, node_lists = gmsh.model.mesh.getElements(dimension, entity)
         for code, nodes in zip(codes, node_lists, strict=True):
+            if not (dimension and len(nodes)):
+                continue
             _, _, degree, count, _, corners = gmsh.model.mesh.getElementProperties(code)
-            if dimension and len(nodes):
-                rows = np.searchsorted(tags[order], nodes).reshape(-1, count)
-                kept = rows if degree == 2 else rows[:, :corners]
-                blocks.append(Block(_KINDS[dimension, corners], kept, _names(gmsh, dimension, entity)))
-    return LabelledMesh(coordinates.reshape(-1, 3)[order], blocks)
+            kind, rows, bows = KINDS_BY_SIZE[dimension, corners], np.searchsorted(tags, nodes).reshape(-1, count), None
+            if degree > 1 and dimension > 1:
+                if code not in middles:
+                    middles[code] = _middles(gmsh, kind, code)
+                bows, highest = bows_of(kind, points[rows], middles[code]), max(highest, degree)
+            blocks.append(Block(kind, rows[:, :corners], _names(gmsh, dimension, entity), bows))
+    return LabelledMesh(points, blocks, (f"Its cells of order {highest} are taken as quadratic.",) * (highest > 2))
+
+
+def _middles(gmsh: Any, kind: CellKind, code: int) -> dict[Span, Floats]:
+    """The nodes' weights in the middle of each span, from gmsh's own reference cell."""
+    _, _, degree, count, reference, _ = gmsh.model.mesh.getElementProperties(code)
+    reference = np.pad(reference.reshape(count, -1), ((0, 0), (0, 3 - kind.dimension)))
+    middles = {}
+    for span in kind.spans:
+        middle = reference[list(span)].mean(axis=0)
+        if (is_there := np.isclose(reference, middle).all(axis=1)).any():
+            middles[span] = is_there.astype(float)
+        elif degree > 2:
+            middles[span] = gmsh.model.mesh.getBasisFunctions(code, middle, "Lagrange")[1]
+    return middles

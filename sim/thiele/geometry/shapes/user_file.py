@@ -7,15 +7,14 @@ from pydantic import BeforeValidator, Field, model_validator
 from thiele.errors import InputError
 from thiele.geometry.body import Symmetry
 from thiele.geometry.files.conversion import convert
-from thiele.geometry.files.gmsh_reader import mesh_solid, read_msh
-from thiele.geometry.files.vtu_reader import read_vtu
+from thiele.geometry.files.reading import MESHES, read_geometry
 from thiele.geometry.grading import Grading
 from thiele.geometry.mesh import Mesh, refine, straighten
 from thiele.geometry.shape import Shape
 from thiele.inputs.fields import Length, as_length
 from thiele.inputs.files import ExistingFile
+from thiele.inputs.readings import collected, kept_with, note
 
-_MESHES = {".msh": read_msh, ".vtu": read_vtu}
 _STEP = (".step", ".stp")
 _DRAWINGS = (".geo", ".stl", *_STEP)
 _STEP_UNIT = 1e-3  # m: OpenCASCADE converts from the file's own unit to this
@@ -42,8 +41,8 @@ class GeometryFile(Shape):
 
     @model_validator(mode="after")
     def _format_is_known(self) -> Self:
-        if self._suffix not in (*_MESHES, *_DRAWINGS):
-            raise InputError(f"cannot read {self.file.name}. Give one of {', '.join([*_MESHES, *_DRAWINGS])}.", "file")
+        if self._suffix not in (*MESHES, *_DRAWINGS):
+            raise InputError(f"cannot read {self.file.name}. Give one of {', '.join([*MESHES, *_DRAWINGS])}.", "file")
         if self._suffix in _STEP and self.unit is not None:
             raise InputError("a STEP file states its own unit. Leave this out.", "unit")
         if self._suffix not in _STEP and self.unit is None:
@@ -59,14 +58,15 @@ class GeometryFile(Shape):
             raise InputError("on a shape from a file, give each layer a region of the file, not a depth.", "catalyst")
         unit = self.unit or _STEP_UNIT
         try:
-            if self._suffix in _MESHES:
-                source = _MESHES[self._suffix](self.file)
-            else:
-                source = mesh_solid(self.file, self.exposed, min(grading.penetration) / unit, level)
-            mesh = convert(source, unit, self.regions, self.exposed, grading.named_regions)
+            with collected() as sentences:
+                source = read_geometry(self.file, self.exposed, min(grading.penetration) / unit, level)
+                mesh = convert(source, unit, self.regions, self.exposed, grading.named_regions)
         except InputError as error:
             raise InputError(error.problem, error.key or "file").under("geometry") from None
-        for _ in range(level if self._suffix in _MESHES else 0):
+        with kept_with(self, "file"):
+            stated = f"with lengths in units of {1e3 * unit:g} mm" if self.unit else "in the unit that it states"
+            note(" ".join([f"Read {self.file.name}, {stated}.", *sentences]))
+        for _ in range(level if self._suffix in MESHES else 0):
             mesh = refine(mesh)
         return mesh if order == 2 else straighten(mesh)
 
