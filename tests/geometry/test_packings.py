@@ -115,7 +115,7 @@ def test_lists_as_people_save_them(tmp_path, text, settings):
 
 
 def read_back(file, **settings):
-    particles = th.ParticleFile(file=file, **settings)._particles(None)
+    particles = th.ParticleFile(file=file, **settings)._read()
     return np.column_stack([particles.centres, particles.diameters])
 
 

@@ -116,6 +116,14 @@ class Catalyst(Material):
             own.setdefault("diffusivity", None)
         return self.model_copy(update=own)
 
+    def _mass(self, volume: float) -> float:
+        """Of `volume` m³, for a space velocity per mass."""
+        if not self.density:
+            raise InputError("missing. A space velocity per mass of catalyst needs it.", "catalyst.density")
+        if any(material.density != self.density for material in self._materials()):
+            raise InputError("a space velocity per mass needs one density. Give a flow_rate.", "catalyst.layers")
+        return self.density * volume
+
     def _depths(self) -> tuple[float, ...]:
         """Where each layer ends, m."""
         thicknesses = [self.active_depth] if self.active_depth else [each.thickness or 0.0 for each in self.layers]

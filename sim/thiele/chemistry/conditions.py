@@ -1,63 +1,48 @@
 """The gas that a catalyst meets."""
 
-import re
-from collections.abc import Callable, Mapping
-from typing import Annotated, Literal, Self
+from collections.abc import Callable, Sequence
+from typing import Annotated, Any, Literal, NamedTuple, Self
 
-from pydantic import AfterValidator, BeforeValidator, Field, model_validator
+from pydantic import AfterValidator, Field, model_validator
 
 from thiele.chemistry import ATMOSPHERE, GAS_CONSTANT
+from thiele.chemistry.composition import Composition
 from thiele.chemistry.exhaust import Exhaust
+from thiele.chemistry.names import match_feed, renamed, same_species
 from thiele.errors import InputError, at_key
 from thiele.inputs.arguments import require
 from thiele.inputs.fields import AnyCase, In, Pressure, Temperature, quantity
+from thiele.inputs.readings import kept_with, note
 from thiele.inputs.spec import Spec
-from thiele.inputs.units import parse_unit, split_quantity
+from thiele.inputs.units import converts, parse_unit, split_quantity
 
 USED_BY = {  # the keys that not every model takes
     **dict.fromkeys(("concentration", "key_species"), ("effectiveness", "bed")),
     **dict.fromkeys(("mass_transfer_coefficient", "heat_transfer_coefficient", "observed_rate"), ("effectiveness",)),
-    **dict.fromkeys(("velocity", "flow_rate"), ("channel", "bed")),
+    **dict.fromkeys(("velocity", "flow_rate", "ghsv", "whsv"), ("channel", "bed")),
     **dict.fromkeys(("inlet", "profile"), ("channel",)),
 }
-_AIR = {"N2": 0.7809, "O2": 0.2095, "Ar": 0.0096}  # dry, with the traces counted as argon
 _FLOWS = ("mol/s", "kg/s", "m^3/s")
+_SPACE_VELOCITIES = ("1/s", "m^3/kg/s", "mol/kg/s", "mol/m^3/s")
+_WAYS_TO_FLOW = ("velocity", "flow_rate", "ghsv", "whsv")
+_NORMAL_DENSITY = ATMOSPHERE / (GAS_CONSTANT * 273.15)  # mol/m³
 
 
-def _mole_fractions(value: object) -> dict[str, float]:
-    if isinstance(value, str) and ":" not in value and len(value.split()) == 1 and "," not in value:
-        value = {value.strip(): 1}
-    if isinstance(value, str):
-        pairs = [re.fullmatch(r"\s*([^\s:]+)\s*:(.+)", part) for part in value.split(",")]
-        value = {pair[1]: pair[2] for pair in pairs if pair} if all(pairs) else None
-    if not isinstance(value, Mapping):
-        raise InputError("give mole fractions as a table, such as { CO2 = 0.2, H2 = 0.8 }, or as 'CO2: 1, H2: 4'.")
-    rest = [name for name, share in value.items() if isinstance(share, str) and share.strip().lower() == "balance"]
-    shares = {}
-    for name, share in value.items():
-        with at_key(str(name)):
-            shares[str(name)] = 0.0 if name in rest[:1] else quantity(share, "", "not negative")
-    if rest:
-        shares[rest[0]] = 1 - sum(shares.values())
-        if shares[rest[0]] < 0:
-            raise InputError("the other species already add up to more than 1.", rest[0])
-    total = sum(shares.values())
-    # Ratios such as 1:4 are scaled, but a list of traces alone has lost its carrier gas.
-    if total < 0.98:
-        raise InputError(f"the mole fractions add up to only {total:.4g}. Name the rest, as in N2 = 'balance'.")
-    for air in [name for name in shares if name.lower() == "air"]:
-        amount = shares.pop(air)
-        shares |= {name: shares.get(name, 0.0) + amount * share for name, share in _AIR.items()}
-    return {name: share / total for name, share in shares.items()}
+class Space(NamedTuple):
+    """What a flow passes through."""
 
-
-Composition = Annotated[dict[str, float], BeforeValidator(_mole_fractions)]
+    area: float  # m², on which the velocity counts
+    volume: float  # m³, on which a GHSV counts
+    volume_is: str  # in words
+    catalyst_mass: Callable[[], float]  # kg
 
 
 def _with_unit(*units: str) -> AfterValidator:
     def check(value: str | float) -> str | float:
         if not (text := split_quantity(value)[1]) or not any(parse_unit(text).measures(parse_unit(u)) for u in units):
-            raise InputError(f"{value!r} needs a unit that converts to one of {', '.join(units)}.")
+            is_space_velocity = any(converts(text, each) for each in _SPACE_VELOCITIES)
+            cure = " Give a space velocity as ghsv or whsv." * is_space_velocity
+            raise InputError(f"{value!r} needs a unit that converts to one of {', '.join(units)}.{cure}")
         quantity(value, text)
         return value
 
@@ -70,7 +55,7 @@ class Conditions(Spec):
     temperature: Temperature | None = Field(None, description="the gas's temperature")
     pressure: Pressure = Field(ATMOSPHERE, description="the gas's pressure")
     composition: Composition | None = Field(
-        None, description="mole fractions or ratios; one may be 'balance', and 'air' is dry air"
+        None, description="mole fractions or ratios, or all in wt%; one may be 'balance', and 'air' is dry air"
     )
     exhaust: Exhaust | None = Field(None, description="in place of a composition: a fuel and an equivalence_ratio")
     concentration: Annotated[float | dict[str, float], In("mol/m^3", "not negative", by_species=True)] | None = Field(
@@ -92,6 +77,12 @@ class Conditions(Spec):
     flow_rate: Annotated[str | float, _with_unit(*_FLOWS)] | None = Field(
         None, description="in place of a velocity: moles, mass or volume per time, such as '10 NL/min' or '2 g/s'"
     )
+    ghsv: Annotated[str | float, _with_unit(*_SPACE_VELOCITIES)] | None = Field(
+        None, description="in place of a velocity: gas at 0 °C and 1 atm per volume of bed or monolith, as '30000 1/h'"
+    )
+    whsv: Annotated[str | float, _with_unit(*_SPACE_VELOCITIES)] | None = Field(
+        None, description="in place of a velocity: the whole feed per mass of catalyst, as '2 1/h' or '60 NL/g/h'"
+    )
     inlet: Annotated[Literal["flux", "fixed"], AnyCase] | None = Field(
         None, description="whether the inlet lets in just the feed's flux, as if left out, or holds the feed's values"
     )
@@ -99,9 +90,15 @@ class Conditions(Spec):
         None, description="the inlet velocity's; uniform if left out"
     )
 
+    def __init__(self, /, **settings: Any) -> None:
+        for capitals in ("GHSV", "WHSV"):
+            if capitals in settings and capitals.lower() not in settings:
+                settings[capitals.lower()] = settings.pop(capitals)
+        super().__init__(**settings)
+
     @model_validator(mode="after")
     def _is_one_gas(self) -> Self:
-        for rivals in (("composition", "exhaust", "concentration"), ("velocity", "flow_rate")):
+        for rivals in (("composition", "exhaust", "concentration"), _WAYS_TO_FLOW):
             if len(given := [key for key in rivals if getattr(self, key) is not None]) > 1:
                 raise InputError(f"give {given[0]} or {given[1]}, not both.", given[1])
         if (self.composition or self.exhaust) and self.temperature is None:
@@ -115,18 +112,56 @@ class Conditions(Spec):
         with at_key("conditions.exhaust"):
             return self.replace(exhaust=None, composition=self.exhaust._composition(self.pressure, is_known))
 
-    def _velocity(self, area: float, density: float) -> float:
-        """Through a cross-section of `area`, m/s."""
-        if self.flow_rate is None:
-            if self.velocity is None:
-                raise InputError("missing. Give it, or a flow_rate.", "conditions.velocity")
+    def _in_names_of(self, species: Sequence[str], is_known: Callable[[str], bool]) -> Self:
+        """With any exhaust burnt, and the feed's species spelt as a rate law spells its `species`."""
+        if self.exhaust:
+            burnt = self._burnt(is_known)
+            shares = burnt.composition or {}
+            return burnt.replace(composition=renamed(shares, {n: same_species(n, species) or n for n in shares}))
+        key = "composition" if self.composition else "concentration"
+        if not isinstance(table := getattr(self, key), dict):
+            return self
+        with at_key(f"conditions.{key}"):
+            respelt = renamed(table, match_feed(list(table), species, is_known))
+        return self if list(respelt) == list(table) else self.replace(**{key: respelt})
+
+    def _at_velocity(self, velocity: float) -> Self:
+        return self.replace(**dict.fromkeys(_WAYS_TO_FLOW) | {"velocity": velocity})
+
+    def _velocity(self, space: Space, density: float) -> float:
+        """m/s, for a feed of `density`."""
+        if self.velocity is not None:
             return self.velocity
-        unit = parse_unit(split_quantity(self.flow_rate)[1])
-        kind = next(each for each in _FLOWS if unit.measures(parse_unit(each)))
+        if (key := next((each for each in _WAYS_TO_FLOW if getattr(self, each) is not None), None)) is None:
+            raise InputError("missing. Give it, or a flow_rate, a ghsv or a whsv.", "conditions.velocity")
+        if key == "flow_rate":
+            kind = _kind(self.flow_rate, _FLOWS)
+            flow = quantity(self.flow_rate, kind)
+        else:
+            with kept_with(self, "flow"):
+                flow, kind = _flow_through(space, key, getattr(self, key))
         if kind == "mol/s" and self.temperature is None:
-            raise InputError("missing. A flow_rate in moles or normal litres needs it.", "conditions.temperature")
+            raise InputError(f"missing. A {key} in moles or normal litres needs it.", "conditions.temperature")
         volumes = {"mol/s": GAS_CONSTANT * (self.temperature or 0) / self.pressure, "kg/s": 1 / density, "m^3/s": 1}
-        return quantity(self.flow_rate, kind) * volumes[kind] / area
+        return flow * volumes[kind] / space.area
+
+
+def _kind(value: object, units: Sequence[str]) -> str:
+    return next(each for each in units if converts(split_quantity(value)[1], each))
+
+
+def _flow_through(space: Space, key: str, value: str) -> tuple[float, str]:
+    """The flow that a space velocity means, and its unit. The field's definitions vary, so ours is noted."""
+    kind = _kind(value, _SPACE_VELOCITIES)
+    is_per_mass = "kg" in kind or (key, kind) == ("whsv", "1/s")
+    amount = space.catalyst_mass() if is_per_mass else space.volume
+    per = f"{1e3 * amount:.4g} g of catalyst" if is_per_mass else f"{1e6 * amount:.4g} cm³, {space.volume_is}"
+    flow = quantity(value, kind) * amount
+    if is_per_mass and kind == "1/s":
+        note(f"The {key.upper()} is taken as the mass of the whole feed, inerts included, over {per}.")
+        return flow, "kg/s"
+    note(f"The {key.upper()} is taken as the whole feed, with volumes of gas at 0 °C and 1 atm, over {per}.")
+    return flow * (1.0 if kind.startswith("mol") else _NORMAL_DENSITY), "mol/s"
 
 
 def conditions_for(model: str, value: object) -> Conditions:

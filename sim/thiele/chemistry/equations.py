@@ -7,13 +7,15 @@ from fractions import Fraction
 from thiele.chemistry.formulas import NAME, marked
 from thiele.chemistry.gas import Gas
 from thiele.errors import InputError
+from thiele.inputs.typography import plain_name
 
-_ARROW = re.compile(r"<=>|<->|=>|->|[=⇌⇄→↔]")
-_TERM = re.compile(rf"\s*([0-9]{{1,4}}/[1-9][0-9]{{0,3}}|[0-9]{{0,4}}\.?[0-9]{{1,17}})?\s*({NAME})\s*")
+_ARROW = re.compile(r"<=>|<->|=>|->|[=⇌⇄⇋⇔⇒→↔⟶]")
+_TERM = re.compile(rf"\s*(½|[0-9]{{1,4}}/[1-9][0-9]{{0,3}}|[0-9]{{0,4}}\.?[0-9]{{1,17}})?\s*({NAME})\s*")
 
 
 def parse_equation(text: str) -> dict[str, float]:
     """Each species' net coefficient: negative for reactants."""
+    text = plain_name(text)
     arrows = list(_ARROW.finditer(text))
     if len(arrows) != 1:
         place = arrows[1].span() if arrows else (len(text), len(text))
@@ -23,7 +25,7 @@ def parse_equation(text: str) -> dict[str, float]:
         for term in text[start:end].split("+"):
             if not (match := _TERM.fullmatch(term)):
                 raise marked("expected a species, with its coefficient before it.", text, start, start + len(term))
-            net[match[2]] += sign * float(Fraction(match[1] or 1))
+            net[match[2]] += sign * float(Fraction((match[1] or "1").replace("½", "1/2")))
             start += len(term) + 1
     if min(net.values()) >= 0:
         raise InputError(f"{text!r} consumes nothing. Put the reactants on the left.")
@@ -32,7 +34,7 @@ def parse_equation(text: str) -> dict[str, float]:
 
 def require_balance(text: str, gas: Gas) -> None:
     """An equation with a placeholder or a lump in it, which has no formula, can't be checked."""
-    net = parse_equation(text)
+    text, net = plain_name(text), parse_equation(text)
     for symbol, counts in gas.elements([gas.names.index(name) for name in net]).items():
         moles = [count * coefficient for count, coefficient in zip(counts, net.values(), strict=True)]
         left, right = -sum(min(0, each) for each in moles), sum(max(0, each) for each in moles)

@@ -10,6 +10,7 @@ from thiele.chemistry import ATMOSPHERE
 from thiele.errors import InputError, suggest
 from thiele.inputs.fields import Positive, Temperature, quantity
 from thiele.inputs.spec import Spec
+from thiele.inputs.typography import plain_name
 
 _NEGLIGIBLE, _MINOR = 1e-8, 1e-5  # mole fractions: always left out, and left out if the mechanism lacks the species
 
@@ -37,7 +38,7 @@ class Exhaust(Spec):
 
         flame = _flame()
         try:
-            flame.set_equivalence_ratio(self.equivalence_ratio, self.fuel, "O2: 1, N2: 3.76")
+            flame.set_equivalence_ratio(self.equivalence_ratio, plain_name(self.fuel), "O2: 1, N2: 3.76")
             flame.TP = self.initial_temperature, pressure
             flame.equilibrate("HP")
         except cantera.CanteraError:

@@ -9,8 +9,10 @@ from thiele.chemistry import GAS_CONSTANT
 from thiele.chemistry.conditions import Conditions
 from thiele.chemistry.kinetics import Kinetics
 from thiele.chemistry.mechanisms.coverages import SteadyCoverages
+from thiele.chemistry.names import note_isomers, same_species
 from thiele.chemistry.network import Rates
 from thiele.errors import InputError, at_key, suggest
+from thiele.inputs.readings import kept_with
 
 _FAINTEST = 1e-14
 _ROOM_TEMPERATURE = 298.15  # K: stands in where no rate or property depends on it
@@ -18,14 +20,19 @@ _ROOM_TEMPERATURE = 298.15  # K: stands in where no rate or property depends on 
 
 class Feed:
     def __init__(self, kinetics: Kinetics, conditions: Conditions) -> None:
-        with at_key("kinetics"):
-            kinetics._knows("N2")  # so that a mechanism's faults are reported under its own key
         self._is_exhaust = conditions.exhaust is not None  # whose faintest traces are of no interest
-        self.conditions = conditions = conditions._burnt(kinetics._knows)
-        table = conditions.concentration if isinstance(conditions.concentration, dict) else {}
-        self.named = list(conditions.composition or table)  # the species that the conditions name
-        with at_key("kinetics"):
-            self.network = kinetics._network(self.named)
+        with kept_with(conditions, "species"):
+            with at_key("kinetics"):
+                kinetics._knows("N2")  # so that a mechanism's faults are reported under its own key
+                species = kinetics._species()
+            self.conditions = conditions = conditions._in_names_of(species, kinetics._knows)
+            table = conditions.concentration if isinstance(conditions.concentration, dict) else {}
+            self.named = list(conditions.composition or table)  # the species that the conditions name
+            with at_key("kinetics"):
+                self.network = kinetics._network(self.named)
+            gas = self.network.gas
+            shipped = [name for name in gas.names if not gas.has_own_data(name)]
+            note_isomers(shipped, [gas.names[index] for index in self.network.reacting])
         self.temperature = conditions.temperature or _ROOM_TEMPERATURE
         with at_key("conditions"):
             self.concentrations = self._concentrations()  # mol/m³
@@ -91,6 +98,7 @@ class Feed:
         `supply` is how readily each is brought up, such as its diffusivity.
         """
         names, name = [self.network.gas.names[index] for index in species], self.conditions.key_species
+        name = name and (same_species(name, names) or name)
         if name is not None and name not in names:
             raise InputError(f"{name!r} takes part in no reaction. {suggest(name, names)}", "conditions.key_species")
         self._require_free_sites()

@@ -8,11 +8,12 @@ from typing import NamedTuple, NoReturn
 from thiele import limits
 from thiele.chemistry.expressions import Graph, Node
 from thiele.errors import InputError, suggest
+from thiele.inputs.typography import plain_name, with_carets
 
 FUNCTIONS = {"exp": 1, "ln": 1, "log": 1, "log10": 1, "sqrt": 1, "tanh": 1, "abs": 1, "min": 2, "max": 2}
 NAME = r"[^\W\d]\w*"
 _TOKEN = re.compile(rf"(?P<number>(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?)|(?P<name>{NAME})|(?P<sign>\*\*|\S)")
-_TYPOGRAPHIC = {"**": "^", "−": "-", "×": "*", "·": "*", "⋅": "*"}
+_TYPOGRAPHIC = {"**": "^", "−": "-", "–": "-", "×": "*", "·": "*", "⋅": "*"}
 _CONTEXT = 60  # characters shown on each side of a fault
 
 
@@ -30,12 +31,24 @@ def marked(problem: str, text: str, start: int, end: int) -> InputError:
     return InputError(f"{problem}\n    {line}\n    {' ' * (start - left)}{'^' * min(max(1, end - start), _CONTEXT)}")
 
 
+def plain_formula(text: str) -> str:
+    """p_H₂² as p_H2^2."""
+    return with_carets(plain_name(text))
+
+
+def names_in(text: str) -> set[str]:
+    return set(re.findall(rf"(?<![\w.]){NAME}", plain_formula(text)))
+
+
 def parse_formula(text: str, graph: Graph, names: Mapping[str, Callable[[], Node]]) -> Node:
     """`names` makes each name's node when the formula first asks for it."""
     if len(text) > limits.FORMULA_CHARACTERS:
         raise InputError(
             f"the formula is longer than {limits.FORMULA_CHARACTERS} characters. Move parts of it into constants."
         )
+    text = plain_formula(text)
+    if flattened := re.search(r"[×·⋅]\s*10[-−–][0-9]+", text):
+        raise marked("this may be a power of ten or a difference. Write it like 1.5e-3.", text, *flattened.span())
     parser = _Parser(text, graph, names)
     node = parser.sum()
     if parser.next.kind != "end":

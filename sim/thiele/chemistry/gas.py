@@ -27,6 +27,10 @@ class Gas:
         self.names = tuple(names)
         self._own = dict(own or {})
 
+    def has_own_data(self, name: str) -> bool:
+        """Whether a user's file describes this species."""
+        return name in self._own
+
     def atoms(self, name: str) -> dict[str, float] | None:
         if name not in self._own and (atoms := atoms_in_name(name)):
             return atoms

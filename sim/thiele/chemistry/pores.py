@@ -11,13 +11,16 @@ from thiele.chemistry import GAS_CONSTANT
 from thiele.chemistry.catalyst import Catalyst
 from thiele.chemistry.diffusion import fractions, fuller_factors, knudsen_diffusivities, mixture_diffusivities
 from thiele.chemistry.gas import Gas
-from thiele.errors import InputError, suggest
+from thiele.chemistry.names import renamed, same_species
+from thiele.errors import InputError, at_key, suggest
 
 
 def per_species(values: float | Mapping[str, float], gas: Gas, needed: Sequence[int], key: str) -> Floats:
     """One value, or a table's, for each species that is needed."""
     if not isinstance(values, Mapping):
         return np.full(len(needed), values)
+    with at_key(key):
+        values = renamed(values, {name: (same_species(name, gas.names) or name) for name in values})
     for name in values:
         if name not in gas.names:
             raise InputError(f"{name!r} is not in the feed or in any reaction. {suggest(name, gas.names)}", key)

@@ -1,20 +1,75 @@
 """The overall deactivation law's constants from activity against time."""
 
+import re
 from collections.abc import Mapping, Sequence
 
+from thiele.arrays import Floats
 from thiele.errors import InputError, at_key, suggest
 from thiele.fits.data import Data, read_data, scatter_kind
 from thiele.fits.least_squares import Unknown, least_squares
 from thiele.fits.results import fit_result
+from thiele.inputs.columns import Column
 from thiele.inputs.fields import quantity
+from thiele.inputs.readings import collected
+from thiele.inputs.tables import Table
 from thiele.models.ageing.deactivation import Deactivation, overall_activity
 from thiele.output.result import Result
 
 _LAW_UNITS = {"fast_share": "", "fast_decay": "1/s", "slow_decay": "1/s", "effectiveness": "", "life": "s"}
+_TIMES = ("time", "time_on_stream", "tos", "age", "t")
+_TIME_UNITS = ("day", "days", "hour", "hours", "h")
+_ACTIVITIES = (
+    "relative_activity",
+    "normalized_activity",
+    "normalised_activity",
+    "a/a0",
+    "k/k0",
+    "r/r0",
+    "activity",
+    "a",
+)
+
+
+def _only(columns: list[Column]) -> Column | None:
+    return columns[0] if len(columns) == 1 else None
+
+
+def _time_column(table: Table) -> Column | None:
+    named_by_unit = [
+        each._replace(unit=each.name) for each in table.columns if each.name in _TIME_UNITS and not each.unit
+    ]
+    timed = [each for each in table.columns if each.measures("s")]
+    return table.find(*_TIMES, like="s") or _only(named_by_unit + timed)
+
+
+def _activity_column(table: Table) -> Column | None:
+    named = [each for each in table.columns if re.search(r"a[ck]tivit|活性", each.name) and not each.is_aside]
+    return table.find(*_ACTIVITIES) or _only(named)
+
+
+def _history(table: Table) -> tuple[Floats, Floats]:
+    """Times and activities. A column is taken by its place only if there is no other that it could be."""
+    time, activity = _time_column(table), _activity_column(table)
+    rest = [each for each in table.others(time, activity) if not each.is_aside]
+    if len(rest) == (time is None) + (activity is None):
+        time = time or rest.pop(0)
+        activity = activity or next((each for each in rest if not re.match(r"conv|x(?:_|$)", each.name)), None)
+    if time is None or activity is None:
+        raise InputError(
+            f"{table.title} needs a column called time and one called activity, which a conversion is not. It has "
+            f"{table.headers}. Rename them there, or list the headers under `columns` in the case."
+        )
+    table.note_use({"time": time, "activity": activity})
+    return table.numbers(time, "s"), table.numbers(activity, "")
 
 
 def fit_deactivation(
-    data: Data, fixed: Mapping[str, float | str] | None = None, *, columns: Sequence[str] = (), errors: str = "absolute"
+    data: Data,
+    fixed: Mapping[str, float | str] | None = None,
+    *,
+    columns: Sequence[str] = (),
+    sheet: str | None = None,
+    errors: str = "absolute",
 ) -> Result:
     """The constants of `Deactivation` from columns of time and of activity relative to the fresh catalyst's.
 
@@ -28,14 +83,11 @@ def fit_deactivation(
             if name not in _LAW_UNITS:
                 raise InputError(f"unknown key. {suggest(name, _LAW_UNITS)}")
             known[name] = quantity(value, _LAW_UNITS[name], "not negative" if _LAW_UNITS[name] else "fraction")
-    table = read_data(data, columns)
+    with collected() as read:
+        table = read_data(data, columns, sheet, lambda each: _time_column(each) and _activity_column(each))
+        with at_key("data"):
+            time, activity = _history(table)
     with at_key("data"):
-        column = table.find("time", "t") or table.columns[0]
-        if not column.unit and column.name in ("day", "days", "hour", "hours", "h"):
-            column = column._replace(unit=column.name)
-        time = table.numbers(column, "s")
-        other = next(each for each in table.columns if each.cells is not column.cells)
-        activity = table.numbers(table.find("activity") or other, "")
         if time.min() < 0 or not 0 < activity.max() < 1.5 or not time.any():
             raise InputError("times must count from the start, and activities be relative to the fresh catalyst's, 1.")
     last = time.max()
@@ -50,5 +102,5 @@ def fit_deactivation(
         raise InputError("leave at least one constant to be fitted.", "fixed")
     fit = least_squares(lambda p: overall_activity(time, **p, **known), unknowns, activity, errors == "relative")
     extra = {} if fit.undetermined else {"break_point": Deactivation(**fit.values, **known).break_point}
-    inputs = {"data": data, "fixed": known, "columns": list(columns), "errors": errors}
-    return fit_result("fit-deactivation", inputs, {"activity": fit}, ("time, s", time), extra)
+    inputs = {"data": data, "fixed": known, "columns": list(columns), "sheet": sheet, "errors": errors}
+    return fit_result("fit-deactivation", inputs, {"activity": fit}, ("time, s", time), read, extra)

@@ -3,7 +3,7 @@
 import math
 import time
 import warnings
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 import numpy as np
@@ -16,10 +16,11 @@ from thiele.chemistry.conditions import Conditions
 from thiele.chemistry.kinetics import Kinetics, PowerLaw, Reactions
 from thiele.errors import ConvergenceError, InputError, ThieleWarning, at_key, suggest
 from thiele.fits.data import Data, read_data, scatter_kind
+from thiele.fits.experiments import rate_column, read_experiments
 from thiele.fits.least_squares import Unknown, least_squares
 from thiele.fits.results import fit_result
 from thiele.geometry.shape import Shape
-from thiele.inputs.tables import Column, Table
+from thiele.inputs.readings import Caveat, collected, readings_of
 from thiele.inputs.units import parse_unit, split_quantity
 from thiele.models.effectiveness.meshes import Numerics
 from thiele.models.effectiveness.model import checked, effectiveness
@@ -44,30 +45,6 @@ def _adjustable(kinetics: Kinetics) -> dict[str, tuple[float, str]]:
             continue
         numbers[name] = number, unit
     return numbers
-
-
-def _experiments(table: Table, rate: Column, geometry: Shape, conditions: Conditions) -> list[tuple[Shape, Conditions]]:
-    """Each row's columns replace the inputs of the same names."""
-    units = {"temperature": "K", "pressure": "Pa", "concentration": "mol/m^3", "mass_transfer_coefficient": "m/s"}
-    sizes = {name: "m" for name in ("diameter", "thickness", "height") if name in type(geometry).model_fields}
-    found = {name: column for name in units | sizes if (column := table.find(name))}
-    shares = {column.label[2:]: table.numbers(column, "") for column in table.columns if column.name.startswith("x_")}
-    used = [column.cells for column in (rate, *found.values())]
-    for column in table.columns:
-        if not column.name.startswith("x_") and not any(column.cells is cells for cells in used):
-            raise InputError(
-                f"the column {column.label!r} is no input. {suggest(column.name, [*units, *sizes, 'x_SPECIES'])}"
-            )
-    values = {name: table.numbers(column, (units | sizes)[name]) for name, column in found.items()}
-    experiments = []
-    for row, line in enumerate(table.lines):
-        gas: dict[str, Any] = {name: each[row] for name, each in values.items() if name in units}
-        gas |= {"composition": {name: each[row] for name, each in shares.items()}} if shares else {}
-        with at_key(f"line {line}"):
-            experiments.append(
-                (geometry.replace(**{n: values[n][row] for n in sizes if n in values}), conditions.replace(**gas))
-            )
-    return experiments
 
 
 class _Pellets:
@@ -127,34 +104,27 @@ def fit_rates(
     conditions: Conditions | None = None,
     *,
     columns: Sequence[str] = (),
+    sheet: str | None = None,
     errors: str = "relative",
     **numerics: Any,
 ) -> Result:
     """A rate law's intrinsic constants from rates observed on whole pellets. `kinetics` holds their starting values.
 
     The column `rate` is the key species' consumption per volume or mass of pellet. Others may be temperature,
-    pressure, concentration, x_SPECIES, mass_transfer_coefficient, diameter, thickness and height. Fitted constants of
-    formulas keep the units that they were given in.
+    pressure, concentration, x_SPECIES, c_SPECIES, mass_transfer_coefficient, diameter, thickness and height. Fitted
+    constants of formulas keep the units that they were given in.
     """
     inputs = checked(geometry, kinetics, catalyst, conditions, {"tolerance": 1e-4} | numerics)
     geometry, kinetics, catalyst, conditions, settings = inputs.values()
     errors, constants = scatter_kind(errors), _adjustable(kinetics)
-    for name in [None] if isinstance(parameters, str) or not parameters else parameters:
-        if name not in constants:
+    is_list = isinstance(parameters, Iterable) and not isinstance(parameters, str)
+    for name in (list(parameters) if is_list else []) or [""]:
+        if not isinstance(name, str) or name not in constants:
             raise InputError(f"must list constants that are numbers. {suggest(str(name), constants)}", "parameters")
-    table = read_data(data, columns)
-    with at_key("data"):
-        if (column := table.find("rate")) is None:
-            raise InputError(f"{table.title} needs a column called rate.")
-        per_mass = parse_unit(column.unit).measures(parse_unit("mol/kg/s"))
-        if per_mass and not catalyst.density:
-            raise InputError("rates per mass need catalyst.density.")
-        observed = (
-            table.numbers(column, "mol/kg/s") * (catalyst.density or 1)
-            if per_mass
-            else table.numbers(column, "mol/m^3/s")
-        )
-        experiments = _experiments(table, column, geometry, inputs["conditions"])
+    with collected() as read:
+        table = read_data(data, columns, sheet, rate_column)
+        with at_key("data"):
+            observed, experiments = read_experiments(table, geometry, catalyst, inputs["conditions"])
 
     if zero := [name for name in parameters if not constants[name][0]]:
         raise InputError(f"give {zero[0]} a starting value other than zero.", "kinetics")
@@ -171,11 +141,12 @@ def fit_rates(
             # Far larger than the jump that a change of mesh makes in a rate.
             step = 0.1 * settings.tolerance**0.25
             fit = least_squares(pellets.rates, unknowns, observed, errors == "relative", step, pellets.errors)
-    inputs |= {"data": data, "parameters": list(parameters), "columns": list(columns), "errors": errors}
+    inputs |= {"data": data, "parameters": list(parameters), "columns": list(columns), "sheet": sheet, "errors": errors}
     units = "the units that they were given in" if isinstance(kinetics, Reactions) else "SI"
     extra = {
         "tolerance_met": all(each["tolerance_met"] for each in pellets.summaries),
         "findings": ["The intervals also count the numerical errors of the pellets' rates."],
     }
     x = ("fitted rate, mol/(m³ s)", fit.fitted)
-    return fit_result("fit-rates", inputs, {"rate": fit}, x, extra, units, pellets.caveats())
+    read += [each for each in readings_of(experiments[0]) if not isinstance(each, Caveat)]  # the pellets repeat those
+    return fit_result("fit-rates", inputs, {"rate": fit}, x, read, extra, units, pellets.caveats())

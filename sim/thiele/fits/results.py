@@ -20,11 +20,15 @@ def fit_result(
     inputs: dict[str, Any],
     fits: Mapping[str, Fit],
     x: tuple[str, Floats],
+    read: Sequence[str],
     extra: dict[str, Any],
     units: str = "SI",
     caveats: Sequence[str] = (),
 ) -> Result:
-    """One fit for each series of the data. With several, a parameter's name ends in its series'."""
+    """One fit for each series of the data. With several, a parameter's name ends in its series'.
+
+    `read` says how the data were read.
+    """
     values, intervals, loose, table = {}, {}, [], {"x": x[1]}
     for series, fit in fits.items():
         ending = f"_{series}" if len(fits) > 1 else ""
@@ -65,5 +69,7 @@ def fit_result(
         f"{name} {values[name].value:.4g} ({low:.4g} to {high:.4g})" for name, (low, high) in intervals.items()
     )
     inputs["data"] = "given in Python" if isinstance(inputs["data"], Mapping) else str(locate(Path(inputs["data"])))
+    if inputs["sheet"] is None:
+        del inputs["sheet"]
     display = Display(headline=f"in {units}, with 95% intervals: {listing}", charts=charts)
-    return Result(summarize(model, inputs, found, [*said, *caveats]), display, {}, lambda: {"fit": table})
+    return Result(summarize(model, inputs, found, [*said, *caveats], read), display, {}, lambda: {"fit": table})

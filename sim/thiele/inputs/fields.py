@@ -8,6 +8,7 @@ from pydantic import AfterValidator, BeforeValidator
 from pydantic_core import core_schema
 
 from thiele.errors import InputError, at_key
+from thiele.inputs.typography import plain_name
 from thiele.inputs.units import to_si
 
 Sign = Literal["positive", "not negative", "any", "fraction"]
@@ -49,7 +50,9 @@ class In:
         table = {}
         for name, each in value.items():
             with at_key(str(name)):
-                table[str(name)] = quantity(each, self.unit, self.sign)
+                if plain_name(str(name)) in table:
+                    raise InputError("is given twice. Remove one.")
+                table[plain_name(str(name))] = quantity(each, self.unit, self.sign)
         return table
 
 

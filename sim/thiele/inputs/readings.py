@@ -5,7 +5,7 @@ being computed, so it reaches that object's results and no others. A reader that
 `kept_with(self, topic)`, and one that is cached between objects uses `cached` in place of `lru_cache`.
 """
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from contextvars import ContextVar
 from functools import lru_cache, wraps
@@ -21,6 +21,19 @@ _KEPT = "_readings"  # in an input object's __dict__, beside its cached properti
 def note(sentence: str) -> None:
     """Record how a file or a value was read: what was chosen, converted or left out."""
     _open.get([]).append(sentence)
+
+
+class Caveat(str):
+    """A sentence that goes among a result's warnings."""
+
+
+def warn(sentence: str) -> None:
+    """Record a reading that may well not be what the user meant."""
+    note(Caveat(sentence))
+
+
+def repeat(sentences: Iterable[str]) -> None:
+    _open.get([]).extend(sentences)
 
 
 @contextmanager
@@ -53,9 +66,9 @@ def cached(maxsize: int) -> Callable[[Callable[P, T]], Callable[P, T]]:
                 return reader(*arguments, **keywords), sentences
 
         @wraps(reader)
-        def again(*arguments: P.args, **keywords: P.kwargs) -> T:
+        def again(*arguments: Any, **keywords: Any) -> T:
             value, sentences = once(*arguments, **keywords)
-            _open.get([]).extend(sentences)
+            repeat(sentences)
             return value
 
         return again

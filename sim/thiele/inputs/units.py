@@ -2,15 +2,17 @@
 
 import math
 import re
-import unicodedata
 from functools import cache, lru_cache
 from numbers import Real
 from typing import Any, NamedTuple, cast
 
 from thiele import limits
 from thiele.errors import InputError
+from thiele.inputs import readings
+from thiele.inputs.typography import NUMERAL, POWER_OF_TEN, in_e_notation, plain
 
-_NUMBER = re.compile(r"\s*([-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?)(.*)", re.DOTALL)
+_NUMBER = re.compile(rf"\s*(?:(\d{{1,3}})[/⁄]([1-9]\d{{0,2}})(?![\d./])|({NUMERAL}))(.*)", re.DOTALL)
+_SCALED = re.compile(rf"[x×*]?\s*({POWER_OF_TEN})(.*)", re.DOTALL)  # as in a column of "10^-3 mol/s"
 _TOKEN = re.compile(
     r"\s*(?:(?P<name>°?[^\W\d]+|%)(?P<glued>-?\d+(?:\.\d+)?)?"
     r"|(?:\^|\*\*)\s*(?P<power>[-+]?\d+(?:\.\d+)?|\([-+]?\d+(?:\.\d+)?(?:/[1-9]\d*)?\))"
@@ -31,10 +33,24 @@ _ALIASES = {
     "ppbv": "ppb",
     "Å": "angstrom",
     "y": "year",
+    **{f"{name}a": name for name in ("bar", "mbar", "psi", "atm", "kPa", "MPa")},
+    **{f"{name}A": name for name in ("bar", "kPa", "MPa")},
 }
+_PRESSURES = r"(m?bar|psi|atm|[kM]?Pa)"
+_GAUGE = re.compile(rf"{_PRESSURES}[ _-]?(?:[gG]|gauge|[(\[](?:[gG]|gauge)[)\]])")
+_BY_MASS = r"(?i:(?:wt|weight|mass|w/w|m/m)[. -]{0,2}%|% ?\(?(?:w/w|m/m|(?:by )?(?:wt\.?|weight|mass))\)?)"
+_BY_MOLES = r"(?i:(?:vol|mole?|v/v)[. -]{0,2}%|% ?\(?(?:v/v|(?:by )?(?:vol(?:ume|\.)?|mol)(?![\w^/-]))\)?)"
+_TRACE_BY_MASS = r"\b(?:(pp[mb]) ?(?:wt?\b|\(w(?:t|/w)?\))|w(?:t[. ]*)?(pp[mb])\b)"
+_VOLUME = r"(?<![^\W\d])((?:[cdm]?m|ft)(?:\^|\*\*)?3|(?:[mμu]?[Ll]|cc)(?![A-Za-z]))"
+_STP = r"[ _]?(?:[(\[]STP[)\]]|(?:at |@ ?)?STP\b)"
 _RESPELT = (
     (r"(?:[°\u030a]|\bo|\bdeg(?:rees?)? )\s*([CF])\b", r"°\1"),
-    (r"(?:wt|mass|vol|mol)[. -]?%", "%"),
+    (rf"{_BY_MASS}|{_BY_MOLES}", "%"),
+    (_TRACE_BY_MASS, r"\1\2"),
+    (rf"^{_PRESSURES}[ ,_-]*(?:abs(?:olute|\.)?|[(\[](?:a|A|abs\.?)[)\]]| a)$", r"\1"),
+    (rf"{_VOLUME}{_STP}", r"(\1 standard_gas)"),
+    (rf"^{_VOLUME}(.*?){_STP}$", r"(\1 standard_gas)\2"),
+    (r"\b(?:Ncc|mLn|mln|mL_?N)\b", "NmL"),
     (r"\bN(c?m)(?:\^|\*\*)?3", r"N\1_cubed"),
     (r"\b(?:sccm|SCCM)\b", "(NmL/min)"),
     (r"\b(?:slp?m|SLP?M)\b", "(NL/min)"),
@@ -42,6 +58,7 @@ _RESPELT = (
 )
 _NORMAL_LITRE = 101.325 / (8.31446261815324 * 273.15)  # mol, of an ideal gas at 0 °C and 1 atm
 _NORMAL_VOLUMES = {"NL": 1.0, "Nl": 1.0, "NmL": 1e-3, "Nml": 1e-3, "Ncm_cubed": 1e-3, "Nm_cubed": 1e3}  # litres
+_STANDARD_STATE = "Volumes at STP are taken at 0 °C and 1 atm."
 _BASES = ("[length]", "[mass]", "[time]", "[substance]", "[temperature]")
 
 
@@ -98,8 +115,10 @@ def _named_unit(name: str) -> Unit:
         return Unit(_NORMAL_VOLUMES[name] * _NORMAL_LITRE, _AMOUNT)
     if name == "Mm":
         raise InputError("'Mm' is a thousand kilometres. For millimetres write mm.")
-    if name in ("barg", "psig", "kPaG", "MPaG"):
-        raise InputError(f"{name!r} is a gauge pressure. Add the atmosphere's, and give it in {name[:-1]}.")
+    if name == "standard_gas":  # what a volume at STP holds
+        return Unit(1e3 * _NORMAL_LITRE, _AMOUNT).times(COMMON["m"], -3)
+    if name == "NTP":
+        raise InputError("NTP means 0, 20 or 25 °C, by the source. Convert to 0 °C and 1 atm, and write NL or NmL.")
     return COMMON.get(name) or from_pint(name)
 
 
@@ -121,13 +140,29 @@ def _exponent(text: str) -> float:
 
 
 def _respelt(text: str) -> str:
-    text = unicodedata.normalize("NFKC", text).replace("−", "-")
+    text = plain(text).strip()
     for typed, meant in _RESPELT:
         text = re.sub(typed, meant, text)
     return text.strip()
 
 
-@lru_cache(maxsize=1024)
+def share_basis(value: object) -> str:
+    """Whether a share such as "3 wt%" says that it is by "mass" or by "moles"; empty if it doesn't."""
+    unit = split_quantity(value)[1]
+    if re.search(rf"{_BY_MASS}|{_TRACE_BY_MASS}|^[mkμu]?g ?(?:/ ?k?g$|k?g\^?-1)", unit):
+        return "mass"
+    return "moles" if re.search(rf"{_BY_MOLES}|pp[mb]v|mol", unit) else ""
+
+
+def _refuse_ambiguity(text: str) -> None:
+    if gauge := _GAUGE.fullmatch(text):
+        raise InputError(f"{text!r} is a gauge pressure. Add the atmosphere's, and give it in {gauge[1]}.")
+    for glued in re.finditer(r"(?<![^\W\d])([cmμunk]?m|k?g|k?mol)s(?:\^|\*\*)?\(?-(\d)\)?", text):
+        stem, power = glued[1], "" if glued[2] == "1" else f"^{glued[2]}"
+        raise InputError(f"{glued[0]!r} is ambiguous. Write {stem}/s{power}, or 1/{stem}s{power} if that is meant.")
+
+
+@readings.cached(maxsize=1024)
 def parse_unit(text: str) -> Unit:
     """Read a product of named units. Pint knows the names; its own parser would also do arithmetic.
 
@@ -138,7 +173,13 @@ def parse_unit(text: str) -> Unit:
     rest = _respelt(text[: 2 * limits.UNIT_CHARACTERS])
     if len(rest) > limits.UNIT_CHARACTERS or re.search(r"/\s*([/)*]|$)", rest):
         raise unreadable
+    _refuse_ambiguity(rest)
+    if "standard_gas" in rest:
+        readings.note(_STANDARD_STATE)
     groups: list[list[tuple[Unit, float]]] = [[]]  # the factors inside each open bracket, with their powers
+    if scaled := _SCALED.fullmatch(rest):
+        groups[0].append((Unit(float(in_e_notation(scaled[1]))), 1.0))
+        rest = scaled[2]
     signs = [1.0]
     while rest:
         if (token := _TOKEN.match(rest)) is None:
@@ -173,6 +214,11 @@ def is_unit(text: str) -> bool:
         return False
 
 
+def converts(text: str, si_unit: str) -> bool:
+    """Whether `text` is a unit of the same kind as `si_unit`."""
+    return is_unit(text) and parse_unit(text).measures(parse_unit(si_unit))
+
+
 def _product(factors: list[tuple[Unit, float]], unreadable: InputError) -> Unit:
     product = Unit(1.0)
     try:
@@ -191,8 +237,13 @@ def split_quantity(value: object) -> tuple[float, str]:
         value = f"{value.magnitude} {value.units:D}"
     if isinstance(value, Real) and not isinstance(value, bool):
         number, unit = float(value) if abs(cast(float, value)) < 1e308 else math.inf, ""
-    elif isinstance(value, str) and (match := _NUMBER.match(unicodedata.normalize("NFKC", value).replace("−", "-"))):
-        number, unit = float(match[1]), match[2].strip()
+    elif isinstance(value, str) and (match := _NUMBER.match(plain(value))):
+        number = float(in_e_notation(match[3])) if match[3] else int(match[1]) / int(match[2])
+        unit = match[4].strip()
+        if re.match(r"\d+[/⁄]\d", unit):
+            raise InputError(f"{value!r} has a mixed fraction. Write it with a decimal point.")
+        if re.match(r"[x×X*·⋅]\s*10|[-^]\s*\d", unit):
+            raise InputError(f"cannot read the number in {value!r}. Write a power of ten like 1.5e-3 or 1.5×10^-3.")
         if unit.startswith(","):
             raise InputError(f"{value!r} has a comma. Use a decimal point and no thousands separator.")
     else:
@@ -211,8 +262,11 @@ def to_si(value: object, si_unit: str) -> float:
     if not unit.measures(parse_unit(si_unit)):
         wanted = f"a unit that converts to {si_unit}" if si_unit else "a plain number or a percentage"
         raise InputError(f"{value!r} has the wrong unit. Give {wanted}.")
-    name = _respelt(text)
-    converted = (number + _OFFSETS.get(_ALIASES.get(name, name), 0.0)) * unit.size
+    name = _respelt(text).strip("() ")
+    offset = _OFFSETS.get(_ALIASES.get(name, name), 0.0)
+    if si_unit == "K" and not offset and re.search(r"°[CF]|deg[CF]", name):
+        raise InputError(f"{value!r} is not a plain temperature. Write it like '400 °C'.")
+    converted = (number + offset) * unit.size
     if not math.isfinite(converted):
         raise InputError(f"{value!r} is not a finite number.")
     # Rounding drops the conversion's last-digit noise, so that "3 mm" and 0.003 are the same input.

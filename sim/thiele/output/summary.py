@@ -2,25 +2,32 @@
 
 import math
 import warnings
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
 
 from thiele import __version__
 from thiele.errors import ThieleWarning
-from thiele.inputs.readings import readings_of
+from thiele.inputs.readings import Caveat, readings_of
 from thiele.inputs.spec import Spec
 from thiele.output.result import FORMAT_VERSION
 
 
-def summarize(model: str, inputs: Mapping[str, Any], results: Mapping[str, Any], caveats: list[str]) -> dict[str, Any]:
-    """The summary, in JSON values. Each caveat is also raised as a warning, in the user's own code."""
+def summarize(
+    model: str, inputs: Mapping[str, Any], results: Mapping[str, Any], caveats: list[str], read: Sequence[str] = ()
+) -> dict[str, Any]:
+    """The summary, in JSON values. Each caveat is also raised as a warning, in the user's own code.
+
+    How the input objects were read leads the findings. `read` adds the same for inputs that are no such objects.
+    """
+    if readings := list(dict.fromkeys([*readings_of(inputs), *read])):
+        caveats = [*(str(each) for each in readings if isinstance(each, Caveat)), *caveats]
+        notes = [each for each in readings if not isinstance(each, Caveat)]
+        results = {**results, "findings": [*notes, *results.get("findings", ())]}
     for caveat in caveats:
         warnings.warn(caveat, ThieleWarning, stacklevel=3)
     head = {"format_version": FORMAT_VERSION, "version": __version__, "model": model}
-    if readings := list(dict.fromkeys(readings_of(inputs))):
-        results = {**results, "findings": [*readings, *results.get("findings", ())]}
     return _plain(head | dict(results) | {"warnings": caveats, "inputs": inputs})
 
 

@@ -17,6 +17,10 @@ class Kinetics(Spec):
     def _network(self, feed: Sequence[str]) -> Network:
         """The reactions, in a gas that also holds the species of `feed`."""
 
+    def _species(self) -> list[str]:
+        """The names that a feed's are matched to. A law that refuses unknown names by itself needs none."""
+        return []
+
     def _knows(self, species: str) -> bool:
         """Whether it brings its own data for a species."""
         return False

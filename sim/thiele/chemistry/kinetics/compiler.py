@@ -11,15 +11,16 @@ import numpy as np
 from thiele.arrays import Floats
 from thiele.chemistry import GAS_CONSTANT
 from thiele.chemistry.expressions import Graph, Node
-from thiele.chemistry.formulas import FUNCTIONS, NAME, parse_formula
+from thiele.chemistry.formulas import FUNCTIONS, NAME, names_in, parse_formula
 from thiele.chemistry.gas import Gas
 from thiele.chemistry.kinetics.energy_units import is_thermal, mismatches
 from thiele.chemistry.network import Law, Rates
 from thiele.errors import InputError, at_key
+from thiele.inputs.typography import NUMERAL, plain, plain_name
 from thiele.inputs.units import Unit, parse_unit, split_quantity, to_si
 
 # A number, a space and then a word, a bracket or "1/": no formula begins so.
-_QUANTITY = re.compile(r"\s*[-+−]?[0-9.]+(?:[eE][-+]?[0-9]+)?\s+(?:[^\W\d]|[°%(]|1\s*/)")
+_QUANTITY = re.compile(rf"\s*{NUMERAL}(?:\s+(?:[^\W\d]|[°%(]|1\s*/)|\s*[x×X·⋅]\s*10[-+]\d+\s*$)")
 _STEP = 6e-6  # the cube root of the rounding error, which is best for central differences
 
 
@@ -31,9 +32,9 @@ class Units(NamedTuple):
     def express(self, text: str) -> float:
         """A constant in the formulas' own units. Energies are in J/mol, as R is."""
         number, unit = split_quantity(text)[0], parse_unit(split_quantity(text)[1])
-        for plain in ("", "K", "J/mol", "J/mol/K"):
-            if unit.measures(parse_unit(plain)):
-                return to_si(text, plain)
+        for fixed in ("", "K", "J/mol", "J/mol/K"):
+            if unit.measures(parse_unit(fixed)):
+                return to_si(text, fixed)
         for rate in (Unit(1.0), self.rate):
             for measure in (self.pressure, self.concentration):
                 rest = np.subtract(unit.powers, rate.powers)
@@ -55,12 +56,12 @@ def compile_rates(
 ) -> Law:
     graph = Graph()
     names = _state_names(graph, gas, units)
-    _add_constants(names, constants, graph, units)
+    by_reaction = _add_constants(names, constants, graph, units)
     nodes = []
     for number, (rate, row) in enumerate(zip(rates, stoichiometry, strict=True)):
         with at_key(f"reactions.{number}.rate"):
             own = {"K_eq": partial(_equilibrium_constant, graph, gas, row, units)} | names
-            node = parse_formula(rate, graph, own) if isinstance(rate, str) else graph.zero
+            node = _parse_rate(rate, graph, own, by_reaction) if isinstance(rate, str) else graph.zero
             nodes.append(graph.apply("*", graph.constant(units.rate.size), node))
     variables = [*(f"c_{name}" for name in gas.names), "T"]
     derivatives = {
@@ -91,14 +92,15 @@ def unit_caveats(
     rates: Sequence[str | Callable[..., Any]], constants: Mapping[str, str], units: Units, gas: Gas
 ) -> list[str]:
     """On exponents whose energy and gas constant are in different units. The formulas must be known to compile."""
-    thermal = {name: text for name, text in constants.items() if _QUANTITY.match(text) and is_thermal(text)}
+    thermal = {name: text for name, text in constants.items() if _QUANTITY.match(plain(text)) and is_thermal(text)}
     formulas = [rate for rate in rates if isinstance(rate, str)]
     if not thermal or not formulas:
         return []
     graph = Graph()
     names = _state_names(graph, gas, units)
-    _add_constants(names, constants, graph, units, variable=thermal)
-    nodes = [parse_formula(text, graph, {"K_eq": partial(graph.variable, "K_eq")} | names) for text in formulas]
+    by_reaction = _add_constants(names, constants, graph, units, variable=thermal)
+    names = {"K_eq": partial(graph.variable, "K_eq")} | names
+    nodes = [_parse_rate(text, graph, names, by_reaction) for text in formulas]
     return mismatches(
         graph, nodes, thermal, [*formulas, *(constants[name] for name in constants if name not in thermal)]
     )
@@ -123,12 +125,21 @@ def _add_constants(
     graph: Graph,
     units: Units,
     variable: Collection[str] = (),
-) -> None:
-    """Constants may use one another in any order, and may replace R and K_eq. Those in `variable` get no value."""
+) -> dict[str, str]:
+    """Constants may use one another in any order, and may replace R and K_eq. Those in `variable` get no value.
+
+    The formulas that depend on a reaction's own K_eq are returned instead, each after those that it uses.
+    """
     from graphlib import CycleError, TopologicalSorter
 
-    formulas = {name: text for name, text in constants.items() if not _QUANTITY.match(text)}
-    uses = {name: set(re.findall(rf"(?<![\w.]){NAME}", formulas.get(name, ""))) & set(constants) for name in constants}
+    if len(respelt := {plain_name(name): text for name, text in constants.items()}) < len(constants):
+        raise InputError("two names differ only in their subscripts' type. Rename one.", "constants")
+    constants, by_reaction = respelt, dict[str, str]()
+    formulas = {name: text for name, text in constants.items() if not _QUANTITY.match(plain(text))}
+    mentions = {name: names_in(formulas.get(name, "")) for name in constants}
+    uses = {name: mentions[name] & set(constants) for name in constants}
+    if "K_eq" in uses.get("K_eq", ()):
+        raise InputError("this replaces the built-in K_eq, so it can't use it. Rename it.", "constants.K_eq")
     try:
         order = list(TopologicalSorter({name: sorted(used) for name, used in uses.items()}).static_order())
     except CycleError as error:
@@ -139,8 +150,25 @@ def _add_constants(
             if not re.fullmatch(NAME, name) or name in FUNCTIONS or (name in names and name != "R"):
                 raise InputError("this name is taken, or has more than letters, digits and underscores. Rename it.")
             text = constants[name]
+            if "K_eq" in mentions[name] - uses[name] or uses[name] & by_reaction.keys():
+                by_reaction[name] = text
+                continue
             node = parse_formula(text, graph, names) if name in formulas else graph.constant(units.express(text))
             names[name] = partial(int, graph.variable(name) if name in variable else node)
+    return by_reaction
+
+
+def _parse_rate(text: str, graph: Graph, names: Mapping[str, Callable[[], Node]], by_reaction: dict[str, str]) -> Node:
+    """With those of the constants `by_reaction` that it needs, since another reaction's K_eq may have no data."""
+    known, needed = dict(names), names_in(text)
+    for name in reversed(by_reaction):
+        needed |= names_in(by_reaction[name]) if name in needed else set()
+    for name in filter(needed.__contains__, by_reaction):
+        try:
+            known[name] = partial(int, parse_formula(by_reaction[name], graph, known))
+        except InputError as error:
+            raise InputError(f"in the constant {name}: {error.problem}") from None
+    return parse_formula(text, graph, known)
 
 
 def _equilibrium_constant(graph: Graph, gas: Gas, stoichiometry: Floats, units: Units) -> Node:

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from typing import Annotated, Any, Literal, Self
 
 import numpy as np
-from pydantic import Field, model_validator
+from pydantic import AfterValidator, Field, model_validator
 
 from thiele.arrays import Floats
 from thiele.chemistry import GAS_CONSTANT
@@ -13,6 +13,7 @@ from thiele.chemistry.kinetics.base import Kinetics, basis_of
 from thiele.chemistry.network import Basis, Network, Rates
 from thiele.errors import InputError, at_key
 from thiele.inputs.fields import AnyCase, MolarEnergy, NotNegative, Positive, Temperature, quantity
+from thiele.inputs.typography import plain_name
 from thiele.inputs.units import parse_unit, split_quantity
 
 _MAX_ORDER = 10
@@ -27,7 +28,7 @@ class PowerLaw(Kinetics):
     per: Annotated[Basis, AnyCase] = Field(
         "volume", description="whether the rate is per volume, mass or area of catalyst; a unit on k settles it"
     )
-    reactant: str = Field("A", description="the reactant's name")
+    reactant: Annotated[str, AfterValidator(plain_name)] = Field("A", description="the reactant's name")
     activation_energy: MolarEnergy = Field(0.0, description="the activation energy")
     reference_temperature: Temperature | None = Field(
         None, description="the temperature at which k holds; if left out, k is the pre-exponential factor"
@@ -59,6 +60,9 @@ class PowerLaw(Kinetics):
         if not self.reactant.isidentifier():
             raise InputError("a species' name has only letters, digits and underscores.", "reactant")
         return self
+
+    def _species(self) -> list[str]:
+        return [self.reactant]
 
     def _network(self, feed: Sequence[str]) -> Network:
         gas = Gas(list(dict.fromkeys([self.reactant, *feed])))

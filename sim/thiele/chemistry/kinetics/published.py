@@ -17,9 +17,13 @@ class _Published(Kinetics):
     source: ClassVar[str]
     temperature_range: ClassVar[tuple[float, float]]  # K
     pressure_range: ClassVar[tuple[float, float]]  # Pa
+    _inhibitors: ClassVar[tuple[str, ...]] = ()  # that count only if they are in the feed
 
     @abstractmethod
     def _reactions(self, feed: Sequence[str]) -> Reactions: ...
+
+    def _species(self) -> list[str]:
+        return self._reactions(self._inhibitors)._species()
 
     def _network(self, feed: Sequence[str]) -> Network:
         return replace(self._reactions(feed)._network(feed), caveats=self._caveats)
@@ -119,6 +123,7 @@ class Voltz(_Published):
 
     type: Literal["voltz"] = "voltz"
     source = "Voltz and others (1973)"
+    _inhibitors = ("C3H6", "NO")
     temperature_range, pressure_range = (478, 644), (0.9e5, 1.2e5)
 
     def _reactions(self, feed: Sequence[str]) -> Reactions:

@@ -10,11 +10,16 @@ import numpy as np
 from thiele import limits
 from thiele.arrays import Floats
 from thiele.errors import InputError
+from thiele.geometry.packings.columns import has_centres, last_time_step, meanings, with_names
+from thiele.geometry.packings.dumps import lammps_table
 from thiele.geometry.packings.particles import AXES, Particles, particles_of
 from thiele.inputs.files import decode, read_bytes
 from thiele.inputs.tables import Table, read_table, table_of
+from thiele.inputs.workbooks import is_workbook
 
 _WIDEST = 1e6  # diameters across a packing, beyond which its numbers were misread
+_LARGEST = 1e15  # a length, in any unit
+_UNIT_NAMES = {1.0: "m", 1e-2: "cm", 1e-3: "mm", 1e-6: "µm"}
 
 
 def _is_packing(rows: Floats) -> bool:
@@ -48,12 +53,21 @@ def _is_text(data: bytes) -> bool:
     return bool(data) and (data.startswith(marks) or not re.search(rb"[^\t\n\r -~]", data))
 
 
-def _table(path: Path, titles: Sequence[str]) -> Table:
-    if path.suffix.lower() == ".xyzd" and not _is_text(data := read_bytes(path, limits.TABLE_MEGABYTES)):
+def _table(path: Path, titles: Sequence[str], sheet: str | None) -> Table:
+    data = read_bytes(path, limits.TABLE_MEGABYTES)
+    if path.suffix.lower() == ".xyzd" and not _is_text(data):
         rows = _binary_rows(data, path.name)
         _require_few(len(rows), path)
-        return table_of(dict(zip("xyzd", rows.T, strict=True)))._replace(file=path.name)
-    table = read_table(path, titles)
+        form = f"binary numbers of {8 * rows.itemsize} bits"
+        return table_of(dict(zip("xyzd", rows.T, strict=True)))._replace(file=path.name, form=form)
+    if data.startswith(b"\x1f\x8b"):
+        raise InputError(f"{path.name} is compressed with gzip. Unpack it.")
+    table = None if is_workbook(data) or sheet else lammps_table(decode(data), path.name)
+    if table and titles:
+        if len(titles) != len(table.columns):
+            raise InputError(f"{path.name} has {len(table.columns)} columns, but `columns` lists {len(titles)}.")
+        table = table.with_titles(titles)
+    table = last_time_step(with_names(table or read_table(path, titles, sheet, has_centres)))
     _require_few(len(table.lines), path)
     return table
 
@@ -71,44 +85,50 @@ def size_factor_beside(path: Path) -> float:
     return ((1 - float(final[1])) / (1 - float(written[1]))) ** (1 / 3) if written and final else 1.0
 
 
-def read_particles(path: Path, titles: Sequence[str], unit: float | None, diameter: float | None) -> Particles:
+def read_particles(
+    path: Path, titles: Sequence[str], unit: float | None, diameter: float | None, sheet: str | None = None
+) -> Particles:
     """`titles`, `unit` and `diameter` stand in for what the file leaves out."""
-    table = _table(path, titles)
-    if not any(column.label for column in table.columns):
-        if len(table.columns) not in (3, 4):
-            raise InputError(
-                f"{path.name} has {len(table.columns)} columns and no header. Name them, as in "
-                'columns = ["id", "x", "y", "z", "radius"].'
-            )
-        table = table._replace(columns=[c._replace(label=name) for c, name in zip(table.columns, "xyzd", strict=False)])
+    table = _table(path, titles, sheet)
+    columns = meanings(table)
 
-    def lengths(*names: str) -> Floats | None:
-        if (column := table.find(*names)) is None:
+    def lengths(name: str) -> Floats | None:
+        if (column := columns.get(name)) is None:
             return None
-        if not column.unit and unit is None:
+        if not column.has_unit and unit is None:
             raise InputError(
-                f"{path.name} doesn't give the unit of {names[0]}. Give it in the case, as in "
+                f"{path.name} doesn't give the unit of {name}. Give it in the case, as in "
                 f'particles = {{ file = "{path.name}", unit = "mm" }}.'
             )
-        return table.numbers(column, "m") if column.unit else table.numbers(column) * (unit or 1.0)
+        values = table.numbers(column, "m") if column.has_unit else table.numbers(column)
+        for row in np.flatnonzero(np.abs(values) > _LARGEST):
+            raise InputError(f"{path.name}, line {table.lines[row]}: {name} is impossibly large.")
+        return values if column.has_unit else values * (unit or 1.0)
+
+    def across(whole: str, half: str) -> Floats | None:
+        diameters, radii = lengths(whole), lengths(half)
+        if diameters is not None and radii is not None and not np.allclose(diameters, 2 * radii, rtol=0.02, atol=0):
+            raise InputError(
+                f"in {path.name}, {columns[whole].title!r} is not twice {columns[half].title!r}. Name the one that is "
+                "not the particles' size 'ignore', in the file or under `columns`."
+            )
+        return diameters if diameters is not None or radii is None else 2 * radii
 
     coordinates = [each for name in "xyz" if (each := lengths(name)) is not None]
-    if len(coordinates) < 3:
-        raise InputError(
-            f"{path.name} needs columns x, y and z. It has: {', '.join(each.label for each in table.columns)}. "
-            "Rename them there, or under `columns` in the case."
-        )
-    sizes = lengths("diameter", "dia", "diam", "dp", "d")
-    if sizes is None and (radii := lengths("radius", "r")) is not None:
-        sizes = 2 * radii
+    sizes = across("diameter", "radius")
     if sizes is not None and diameter is not None:
         raise InputError(f"{path.name} has its own sizes. Leave the `diameter` out.")
     if sizes is None and diameter is None:
         raise InputError(f"{path.name} has no diameter or radius column. Add one, or give particles a `diameter`.")
     sizes = np.full(len(table.lines), diameter) if sizes is None else sizes
-    heights, holes = (0 * sizes if each is None else each for each in (lengths("height"), lengths("hole_diameter")))
-    directions = [table.numbers(column) for name in AXES if (column := table.find(name))]
-    axes = np.column_stack(directions) if len(directions) == 3 else np.tile([0.0, 0.0, 1.0], (len(sizes), 1))
+    heights, holes = (
+        0 * sizes if each is None else each for each in (lengths("height"), across("hole_diameter", "hole_radius"))
+    )
+    directions = [table.numbers(columns[name]) for name in AXES if name in columns]
+    axes = np.column_stack(directions) if directions else np.tile([0.0, 0.0, 1.0], (len(sizes), 1))
+    axes /= np.abs(axes).max(axis=1, keepdims=True).clip(1e-300)
+    is_unit_used = unit and not all(each.has_unit for name, each in columns.items() if name not in AXES)
+    table.note_use(columns, _UNIT_NAMES.get(unit, f"units of {unit:g} m") if unit and is_unit_used else "")
     hole_fits = (holes == 0) | ((holes > 0) & (holes < sizes) & (heights > 0))
     for row in np.flatnonzero(~((sizes > 0) & (heights >= 0) & hole_fits & axes.any(axis=1))):
         raise InputError(f"{path.name}, line {table.lines[row]}: this particle's size or axis is impossible.")

@@ -15,6 +15,7 @@ from thiele.chemistry.kinetics import Kinetics
 from thiele.chemistry.network import Rates
 from thiele.chemistry.pores import Pores, per_species
 from thiele.errors import InputError, at_key
+from thiele.inputs.readings import kept_with
 from thiele.models.bed.inputs import Fluid
 
 _FLOOR = 1e-6  # of the key species' concentration; the linear solves have too few digits for less
@@ -26,7 +27,10 @@ def density_and_viscosity(fluid: Fluid, conditions: Conditions, gas: Gas | None 
     density, viscosity = fluid.density, fluid.viscosity
     if density and viscosity:
         return density, viscosity
-    composition, temperature = conditions._burnt(lambda name: False).composition, conditions.temperature
+    if gas is None:
+        with kept_with(conditions, "species"):
+            conditions = conditions._in_names_of([], lambda name: False)
+    composition, temperature = conditions.composition, conditions.temperature
     if not (composition and temperature):
         raise InputError(_NO_GAS, f"fluid.{'viscosity' if density else 'density'}")
     gas = gas or Gas(list(composition))

@@ -8,10 +8,11 @@ import numpy as np
 from thiele import progress
 from thiele.arrays import Floats
 from thiele.chemistry.catalyst import Catalyst
-from thiele.chemistry.conditions import Conditions, conditions_for
+from thiele.chemistry.conditions import Conditions, Space, conditions_for
 from thiele.chemistry.kinetics import Kinetics, require_kinetics
 from thiele.errors import at_key
 from thiele.geometry.packings.bed import PackedBed
+from thiele.geometry.packings.statistics import describe
 from thiele.inputs.arguments import require
 from thiele.models.bed import fields, shortcuts
 from thiele.models.bed.allowance import Allowance
@@ -44,6 +45,17 @@ _UNITS = {
 _STEADY_REYNOLDS = 300  # on the particle's diameter and the velocity in the pores
 
 
+def _space(geometry: PackedBed, catalyst: Catalyst | None) -> Space:
+    container = geometry._container
+    volume = container.area * geometry.height
+
+    def mass() -> float:
+        porosity = describe(geometry._shrunk, container).porosity
+        return require(catalyst or {}, Catalyst, "catalyst")._mass(volume * (1 - porosity))
+
+    return Space(container.area, volume, "the packing with its voids", mass)
+
+
 def bed(
     geometry: PackedBed,
     kinetics: Kinetics | None = None,
@@ -68,14 +80,14 @@ def bed(
         chemistry = Chemistry(inputs["kinetics"], inputs["catalyst"], conditions, fluid)
         density, viscosity = chemistry.density, chemistry.viscosity
     inputs |= {"conditions": conditions, "fluid": fluid, "numerics": settings}
-    velocity = conditions._velocity(geometry._container.area, density)
-    dynamic = density * velocity**2
     history: list[dict[str, Floats]] = []
     cells: list[int] = []
     allowance = Allowance(settings.max_seconds, chemistry)
     with progress.showing_progress():
         with at_key("geometry"):
             packed = allowance.packed(geometry)
+        velocity = conditions._velocity(_space(geometry, catalyst), density)
+        dynamic = density * velocity**2
         ladder = Ladder(geometry, chemistry, density, viscosity, velocity, settings)
         sizes = ladder.sizes()
         packing, statistics = packing_summary(geometry, packed, ladder.particles)
