@@ -1,6 +1,8 @@
 """Files such as users bring, made with gmsh."""
 
+import thiele as th
 from thiele.geometry.gmsh_session import gmsh_model
+from thiele.geometry.grading import Grading
 
 # In mm: a coat between radii 1 and 1.5 around an open channel.
 COATED_CHANNEL = """SetFactory("OpenCASCADE");
@@ -25,3 +27,8 @@ def export(script, path, size=0.3, dimension=None, **options):
         gmsh.model.mesh.generate(dimension or gmsh.model.getDimension())
         gmsh.write(str(path))
     return path
+
+
+def mesh_of(file, unit="mm", **settings):
+    """The coarsest quadratic mesh of a file."""
+    return th.GeometryFile(file=file, unit=unit, **settings)._mesh(Grading(), 0, 2)

@@ -67,7 +67,7 @@ class PlainChemkin:
     def _solids_in_use(self) -> dict[str, float | None]:
         """The BULK species that some step names, with their densities."""
         equations = " ".join(step.equation for each in self._of("surface_file", "REAC") for step in steps_of(each))
-        solids = {}
+        solids: dict[str, float | None] = {}
         for number, section in enumerate(self._of("surface_file", "BULK"), start=1):
             bulk = phase(section, number)
             used = {

@@ -64,6 +64,8 @@ def _from_chemkin(files: dict[str, Path], surface: str | None, scratch: Path) ->
         text, caveats = convert(plain, scratch)
     except InputError as error:
         raise InputError(with_source_lines(error.problem, files.values())) from None
+    if surface in [site.name for site in plain.sites]:
+        surface = None  # any SITE section's name stands for the one surface that they make up
     loaded = _from_yaml(Sources(files["input_file"], text), surface, scratch, list(files.values()))
     loaded = loaded._replace(
         readings=plain.readings, caveats=(*caveats, *plain.caveats), gas_faults=tuple(plain.gas_faults)

@@ -12,12 +12,12 @@ _SIGNS = (
     ),
     (
         r"<ctml\b",
-        "Cantera's old XML format (CTML). Convert it with `python -m cantera.ctml2yaml {name}`, and give the YAML file.",
+        "Cantera's old XML format. Convert it with `python -m cantera.ctml2yaml {name}`, and give the YAML file.",
     ),
     (
         r"^[ \t]*SURFACE MECHANISM|^[ \t]*</?(MECHANISM|REACTION|STICK|SURFACE)\b[^=\n]*>|^STICK\s*\n[^=\n]*>[^=\n]*$",
-        "DETCHEM's format. Export it in Chemkin's, or write it as Cantera YAML. Note that its STICK stands before a "
-        "step, that its energies are in kJ/mol, and that its `$` lines are coverage terms of the opposite sign.",
+        "DETCHEM's format. Export it in Chemkin's, or write it as Cantera YAML. If you do so by hand, check the "
+        "unit of its energies and the sign of its coverage terms.",
     ),
     (
         r"\bUBI[-_ ]?QEP\b|^[ \t]*UBI\b",

@@ -34,7 +34,7 @@ def _from_file(file: Path, changes: tuple[int, ...]) -> dict[str, Any]:
 
     sources = Sources(file, read_text(file))
     taken = [each for each in references(sources.main) if each.key == "species"]
-    records = {}
+    records: dict[str, Any] = {}
     with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as folder:
         text = sources.stage(Path(folder))
         try:

@@ -38,9 +38,8 @@ def convert(
     pieces = _separate_bodies(mesh, curved)
     size = " × ".join(f"{1e3 * side:.4g}" for side in np.ptp(mesh.points[np.unique(mesh.cells)], axis=0))
     note(f"It is a {'solid' if dimension == 3 else '2-D cross-section'} of about {size} mm.")
-    note(
-        f"Catalyst: {_choice(every, regions, 'all cells')}. Exposed: {_choice(surfaces, exposed, 'the whole boundary')}."
-    )
+    note(f"Catalyst: {_choice(every, regions, 'all cells')}.")
+    note(f"Exposed: {_choice(surfaces, exposed, 'the whole boundary')}.")
     if joined:
         note("Points that coincide are joined.")
     if pieces > 1:
@@ -178,7 +177,7 @@ def _curved(mesh: Mesh, bodies: list[Block], axes: Floats) -> Mesh:
         spans, bows = [], []
         for block in bodies:
             for number, span in enumerate(block.kind.spans):
-                # A diagonal that cuts a cell into simplices bends with its face. Left straight, it would cross a thin one.
+                # A diagonal bends with the face that it cuts. Left straight, it would leave a thin cell.
                 for corners in block.kind.diagonals(span) if reference.simplex else [span]:
                     if block.bows is not None and len(corners) == size:
                         spans.append(block.nodes[:, corners])
@@ -209,7 +208,7 @@ def _separate_bodies(straight: Mesh, curved: Mesh) -> int:
     corners = straight.points[straight.cells]
     bends = np.abs(curved.points[curved.cells] - straight.element.interpolation(reference.nodes) @ corners)
     plain = np.flatnonzero(bends.max(axis=(1, 2)) < 1e-6 * np.ptp(corners, axis=1).max(axis=1))
-    cuts = np.arange(corners.shape[1])[None]
+    cuts: Ints = np.arange(corners.shape[1])[None]
     if not reference.simplex:
         kind = KINDS["quad" if straight.dimension == 2 else "hexahedron"]
         cuts = _simplices(kind, np.argsort(_BOX_ORDER[kind])[None])

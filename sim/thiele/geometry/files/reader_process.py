@@ -32,7 +32,7 @@ _POLL_SECONDS = 0.2  # on Windows, Ctrl-C cannot interrupt one long wait
 class _Reader:
     def __init__(self, digest: str) -> None:
         self.digest, self.owner = digest, os.getpid()
-        paths = os.pathsep.join(os.path.abspath(path) for path in sys.path if path)
+        paths = os.pathsep.join(str(Path(path).absolute()) for path in sys.path if path)
         try:
             self._process = subprocess.Popen(
                 [sys.executable, "-P", "-m", "thiele.geometry.files.reader_main", str(self.owner)],

@@ -57,13 +57,12 @@ def _masked(token: Token) -> str:
 
 
 def written(tokens: Iterable[Token]) -> tuple[str, list[str]]:
-    """The text, with a space after every token and no comments, and for each of its lines where that came from."""
-    parts, origins = [], list[str]()
+    """The text, with one token a line and no comments, and for each of its lines where that came from.
+
+    A loop or a macro makes gmsh jump to the end of a line, which could otherwise be inside a string.
+    """
+    lines, origins = [], list[str]()
     for token in tokens:
-        origin = f"{token.file}, line {token.line}"
-        if origins[-1:] != [origin]:
-            parts.append("\n" * bool(origins))
-            origins.append(origin)
-        parts.append(f"{_masked(token)} ")
-        origins += [origin] * token.text.count("\n")
-    return "".join(parts) + "\n", origins
+        lines.append(f"{_masked(token)} \n")
+        origins += [f"{token.file}, line {token.line}"] * (1 + token.text.count("\n"))
+    return "".join(lines), origins

@@ -16,7 +16,7 @@ from thiele.geometry.files.labelled import KINDS, Block, CellKind, LabelledMesh,
 
 _MAX_LABELS = 200  # an array with more values numbers the cells, and doesn't group them
 # VTK's numbers for the types of cell, with the nodes that each may have. Lagrange cells may have any number.
-_TYPES = {
+_TYPES: dict[str, dict[int, int | None]] = {
     "line": {3: 2, 21: 3, 35: 4, 68: None},
     "triangle": {5: 3, 22: 6, 34: 7, 69: None},
     "quad": {8: 4, 9: 4, 23: 8, 28: 9, 30: 6, 70: None},
