@@ -47,6 +47,13 @@ def test_no_reduction(tmp_path, options):
     assert len(list(tmp_path.glob("out/*/figures.png"))) == 1
 
 
+@pytest.mark.parametrize("options", [("--quick",), pytest.param((), marks=pytest.mark.long)])
+def test_fipy_channel_agrees_with_the_tuned_solver(tmp_path, options):
+    pairs = re.findall(r"NO (\S+) ± \S+ by FiPy, and (\S+) by", run_case_script("fipy_channel.py", tmp_path, *options))
+    assert len(pairs) == (1 if options else 4)
+    assert [float(by_fipy) for by_fipy, _ in pairs] == pytest.approx([float(tuned) for _, tuned in pairs], abs=1e-3)
+
+
 def test_methane_on_platinum(tmp_path):
     lengths = re.search(r"after (\S+) mm .* says (\S+) mm", run_case_script("methane_on_platinum.py", tmp_path))
     assert float(lengths[1]) > 1.5 * float(lengths[2])  # transport across the tube matters

@@ -256,3 +256,18 @@ def test_a_periodic_mesh_is_refused():
 @pytest.mark.parametrize("name", pde.__all__)
 def test_the_docstrings_examples(name):
     assert doctest.testmod(import_module(getattr(pde, name).__module__)).failed == 0
+
+
+def test_a_catalytic_wall_is_an_amount_in_the_cells_beside_it():
+    wall = th.Reactions(reactions=[th.Reaction(equation="A -> B", rate="2e-3*c_A")], rate_unit="mol/m^2/s")
+
+    def at_the_wall(mesh):  # c falls linearly from 1 at the centre, so with Da = kL/D = 2 it is 1/(1 + Da) there
+        c, surface = fipy.CellVariable(mesh=mesh, value=1.0), mesh.physicalFaces["surface"]
+        c.constrain(1.0, mesh.exteriorFaces & ~surface)
+        amount = (surface * mesh.faceNormals).divergence
+        reaction = pde.ReactionTerm(wall, conditions=th.Conditions(concentration={"A": 1}), amount=amount)
+        pde.settle(pde.DiffusionTerm(1e-6) + reaction, c)
+        return c.value.min()
+
+    answer = pde.converge(at_the_wall, SLAB, skin="1 um", order=1)
+    assert abs(answer.value - 1 / 3) <= answer.error < 1e-3

@@ -11,9 +11,10 @@ from thiele.chemistry.catalyst import Catalyst
 from thiele.chemistry.conditions import Conditions
 from thiele.chemistry.feed import Feed
 from thiele.chemistry.kinetics import Kinetics, require_kinetics
+from thiele.chemistry.network import Rates
 from thiele.errors import InputError, at_key, suggest
 from thiele.inputs.arguments import require
-from thiele.pde.terms import ScalableTerm, fipy_matrix, remember
+from thiele.pde.terms import ScalableTerm, fipy_matrix, numbers, remember
 
 TEMPERATURE = "T"
 _FLOOR = 1e-12  # of the largest concentration in the conditions: below this, a species counts as running out
@@ -35,9 +36,12 @@ class ReactionTerm(ScalableTerm):
         The concentrations and the temperature of all that is not in `fields`.
     fields : dict of str to CellVariable, optional
         The concentrations in mol/m³ by species, and under ``"T"`` the temperature in K. The term gives the production
-        of the one that its equation is solved for. If left out, that variable is the first reactant.
+        of the one that its equation is solved for. If left out, that one is the first reactant.
+    amount : float or CellVariable, optional
+        In place of `catalyst`: the m², kg or m³ of it in each m³, whichever the rates are per. For a catalytic wall it
+        is ``(faces * mesh.faceNormals).divergence``. The wall then sees its cell's gas, so that cell must be thin.
     var : CellVariable, optional
-        That variable, as for FiPy's terms.
+        The variable that is solved for, as for FiPy's terms.
 
     Examples
     --------
@@ -58,6 +62,7 @@ class ReactionTerm(ScalableTerm):
         conditions: Conditions | None = None,
         *,
         fields: Mapping[str, Any] | None = None,
+        amount: Any = None,
         var: Any = None,
     ) -> None:
         super().__init__(kinetics, var)
@@ -71,8 +76,13 @@ class ReactionTerm(ScalableTerm):
                 )
         if TEMPERATURE not in self._fields:
             _ = feed.rates  # refuses conditions that lack a temperature which the rates need
-        with at_key("catalyst"):
-            self._amount = require(catalyst or {"diffusivity": 1}, Catalyst, "catalyst")._amount(feed.network.basis)
+        if amount is None:
+            with at_key("catalyst"):
+                amount = require(catalyst or {"diffusivity": 1}, Catalyst, "catalyst")._amount(feed.network.basis)
+        elif catalyst is not None:
+            raise InputError("it takes the place of the catalyst. Give only one of the two.", "amount")
+        self._amount = amount
+        self._last: tuple[Floats, Rates] | None = None  # coupled equations ask once for each of their variables
         self._gas, self._floor = np.append(feed.concentrations, feed.temperature), _FLOOR * feed.concentrations.max()
 
     def _columns(self, own: Any) -> dict[int, Any]:
@@ -83,25 +93,32 @@ class ReactionTerm(ScalableTerm):
             raise InputError("the variable that is solved for is not among them.", "fields")
         return {self._names.index(name): field for name, field in self._fields.items()}
 
+    def _rates(self, gas: Floats) -> Rates:
+        if self._last is None or not np.array_equal(gas, self._last[0]):
+            self._last = gas, self._network.rates(gas[:, :-1], gas[:, -1], self._floor)
+        return self._last[1]
+
     def _production(self, own: Any) -> tuple[Floats, Floats]:
-        """In each cell, per volume; and its slopes [cell, gas]."""
-        gas, columns = np.tile(self._gas, (own.mesh.numberOfCells, 1)), self._columns(own)
+        """In each cell, per volume; and its derivatives [cell, gas]."""
+        count, columns = own.mesh.numberOfCells, self._columns(own)
+        gas, amounts = np.tile(self._gas, (count, 1)), numbers(self._amount, count, "the amount of catalyst")
         for column, field in columns.items():
             gas[:, column] = field.value
-        rates, slopes = self._network.rates(gas[:, :-1], gas[:, -1], self._floor)
         column = next(column for column, field in columns.items() if field is own)
         is_heat = self._names[column] == TEMPERATURE  # as in a pellet, the heats are those at the gas's temperature
         yields = -self._network.enthalpies(self._gas[-1]) if is_heat else self._network.stoichiometry[:, column]
-        return self._amount * rates @ yields, self._amount * yields @ slopes
+        production, derivatives, active = np.zeros(count), np.zeros(gas.shape), amounts != 0
+        rates = self._rates(gas[active])
+        production[active], derivatives[active] = rates.values @ yields, yields @ rates.slopes
+        return amounts * production, amounts[:, None] * derivatives
 
     def _buildAndAddMatrices(self, var: Any, SparseMatrix: Any, **unused: Any) -> tuple[Any, Any, Floats]:
         """The part  slope·(u - present u)  for the variable `var`, and with the term's own variable the production."""
         own, volumes = var if self.var is None else self.var, self.factor * np.asarray(var.mesh.cellVolumes)
         remember(own)
         production, slopes = self._production(own)
-        slope = volumes * slopes[:, [column for column, field in self._columns(own).items() if field is var]].sum(
-            axis=1
-        )
+        columns = [column for column, field in self._columns(own).items() if field is var]
+        slope = volumes * slopes[:, columns].sum(axis=1)
         is_whole = var is own or unused["buildExplicitIfOther"]  # in coupled equations, each variable has its turn
         right = slope * var.value - is_whole * volumes * production
         return var, fipy_matrix(SparseMatrix, var.mesh, sparse.diags_array(slope)), right
