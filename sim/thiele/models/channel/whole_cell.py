@@ -30,6 +30,7 @@ _LEVELS = 1, 2  # of the cell's meshes
 _LAYER_CELLS = 200
 _MINOR = 0.02  # of the channel's uptake: a column with less takes its neighbours' result
 _SHALLOW = 1e-3  # of a concentration: with a smaller drop, the coat's shape doesn't matter
+_THINNEST_SKIN = 1e-3  # of the coat's thickness: a reaction that gets no deeper sees a flat coat
 _TRACE = 0.05  # of the largest uptake: an intermediate with less can't set the path's end
 _SAMPLING = 0.3  # of a correction: its error, from the few places along the channel and the straight path
 
@@ -138,6 +139,9 @@ def whole_cell_gains(cell: HoneycombCell, equations: ChannelEquations, vector: F
         with suppress(ConvergenceError), np.errstate(all="ignore"):
             source = _source(problem, surface, back, -catalyst.supply[columns[number]])
             skin = 2.0 ** np.floor(np.log2(min(1.0, source.max() ** -0.5)))  # rounded, so that meshes are shared
+            if skin < _THINNEST_SKIN:
+                errors[number] *= _THINNEST_SKIN
+                continue
             flat = _uptake(_layer(problem.coat.shape, skin), source)
             coarse, fine = (_uptake(_cell(cell, skin, level), source) / flat for level in _LEVELS)
             gains[number], errors[number] = fine, abs(fine - coarse) + _SAMPLING * abs(fine - 1)
