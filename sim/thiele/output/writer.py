@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from thiele import progress
-from thiele.inputs.atomic import staging
+from thiele.inputs.atomic import staging, writing_to
 from thiele.output.datasets import write_dataset
 from thiele.output.locking import SUMMARY, locked
 from thiele.output.ownership import REPORT, replaceable
@@ -22,7 +22,7 @@ def write(result: Result, folder: Path) -> Path:
     tables = {f"{name}.csv": table for name, table in result.tables.items()}
     files = {"fields": list(result._makers), "tables": list(tables)}
     stored = result.summary | {"files": files, "display": result._display.resolved()}
-    with progress.showing_progress(), locked(folder):
+    with progress.showing_progress(), locked(folder), writing_to(folder):
         earlier = replaceable(folder, [*files["fields"], *tables, REPORT, SUMMARY], result.summary["inputs"])
         # The slow work comes first, so that a kill seldom finds anything half written.
         progress.report("drawing the report")

@@ -11,7 +11,7 @@ from typing import Any
 
 from thiele import __version__, progress
 from thiele.case import run_tables
-from thiele.errors import InputError, ThieleError
+from thiele.errors import ConvergenceError, InputError
 from thiele.inputs.files import relative_to
 from thiele.output.result import Result
 from thiele.studies.carried import Files, gather, lay_out
@@ -68,8 +68,8 @@ def run_task(case: dict[str, Any], files: Files, version: str) -> dict[str, Any]
             summary = solve_with_files(case, files, Path(folder)).summary
             row["message"] = " ".join(summary["warnings"])
             row |= dict(pair for key, value in summary.items() if key not in _LEFT_OUT for pair in _flat(value, key))
-        except ThieleError as error:
+        except (InputError, ConvergenceError) as error:
             row = {"status": "bad input" if isinstance(error, InputError) else "not converged", "message": str(error)}
-        except Exception as error:  # one run's crash must not end the study
+        except Exception as error:  # perhaps the machine's fault, so the study goes on, and later tries again
             row = {"status": "crashed", "message": f"{type(error).__name__}: {error}"}
     return row | {"seconds": round(time.perf_counter() - start, 3)}
