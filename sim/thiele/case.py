@@ -40,6 +40,8 @@ def is_study(path: Path) -> bool:
 
 def read_case(path: Path) -> dict[str, Any]:
     text = decode(read_bytes(path, limits.CASE_MEGABYTES))
+    # Pasted from a page, a line may hold spaces that look like any other.
+    text = re.sub(r"(?m)^([^\"'\n]*)", lambda key: re.sub("[\xa0\u3000\u2009\u202f]", " ", key[1]), text)
     try:
         return tomllib.loads(text)
     except RecursionError:

@@ -63,6 +63,8 @@ def test_rings_in_other_words(tmp_path, sizes):
         ("x,y,z,d,r\n5,5,3,4,7\n", "'d' is not twice 'r'"),
         ("# the last number is each sphere's radius\n5 5 3 2\n", "comments speak of a radius"),
         ("step,x,y,z,d\n0,5,5,8,4\n1,5,5,3,4\n", "several time steps"),
+        ("id,x,y,z,d\n1,5,5,8,4\n2,15,5,8,4\n1,5,5,3,4\n2,15,5,3,4\n", "lists every id 2 times"),
+        ("5 5 3 2\n15 5 3 2\n# radii last\n", "comments speak of a radius"),
         (DUMP[:-16], "announces 2 particles, but lists 1"),
     ],
 )

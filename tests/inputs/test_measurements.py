@@ -125,6 +125,7 @@ def test_a_conversion_is_no_mole_fraction(tmp_path):
         ("p_CO (bar)", "is no input"),
         ("CO (ppm)", "is no input"),
         ("T_bed (K)", "is no input"),
+        ("1000/T (1/K)", "is no input"),
         ("x_CO", "Give their unit"),
         ("diameter (×10³ m)", "power of ten"),
     ],
@@ -138,6 +139,8 @@ def test_a_column_that_may_matter_is_refused(tmp_path, header, message):
     ("text", "message"),
     [
         ("time (h),activity\n0,1\n5,0,9\n", "line 3 has more cells than the header"),
+        ("time (h);activity (%)\n0;100\n1.000;90\n", "the point in '1.000' may be a decimal one"),
+        ("time (h),activity (%)\n0,1\n5,0.9\n", "relative to the fresh"),
         ("time (h),activity\n0\n5,0.9\n9,0.8", "line 2, column 'activity': a cell is empty"),
         ('time (h),activity,note\n0,1,"new\n5,0.9,\n9,0.8,', "quotation mark"),
         ("run,time (h),activity\n1,0,1\nMean,0,1\n2,9,0.8", "line 3: the row 'Mean' is a statistic"),

@@ -50,12 +50,14 @@ SAVED = {
     "per cent signs": "time_days;activity\n0,5;100%\n1500;25,0 %\n",
     "a column called #": "#,Time in days,Activity\n1,0.5,1\n2,1500,0.25\n",
     "Excel's hint and empty columns": "sep=;\n;time (day);;activity;\n;0.5;;1;\n;1.5E+03;;.25;\n",
+    "units in the cells": "run,time,activity\n1,12 h,1\n2,36000 h,0.25\n",
+    "a remark under the header": "time (day),activity\n# new batch, same feed\n0.5,1\n1500,0.25\n",
     "full-width": "時間の表\ntime（day）,activity\n０.５,1\n1500,0.25\n",
 }
 
 
 def read(path, titles=()):
-    table = read_table(path, titles)
+    table = read_table(path, titles, suits=lambda each: each.find("time"))
     return [*table.numbers(table.find("time"), "s") / 86400, *table.numbers(table.find("activity"), "")]
 
 

@@ -16,6 +16,7 @@ from thiele.models.ageing.deactivation import Deactivation, overall_activity
 from thiele.output.result import Result
 
 _LAW_UNITS = {"fast_share": "", "fast_decay": "1/s", "slow_decay": "1/s", "effectiveness": "", "life": "s"}
+_LEAST = 0.015  # a highest activity below this is a fraction that was taken for per cent
 _TIMES = ("time", "time_on_stream", "tos", "age", "t")
 _TIME_UNITS = ("day", "days", "hour", "hours", "h")
 _ACTIVITIES = (
@@ -88,7 +89,7 @@ def fit_deactivation(
         with at_key("data"):
             time, activity = _history(table)
     with at_key("data"):
-        if time.min() < 0 or not 0 < activity.max() < 1.5 or not time.any():
+        if time.min() < 0 or not _LEAST < activity.max() < 1.5 or not time.any():
             raise InputError("times must count from the start, and activities be relative to the fresh catalyst's, 1.")
     last = time.max()
     starts = {

@@ -43,7 +43,7 @@ def rate_column(table: Table) -> Column | None:
     if column := table.find("rate", "observed_rate", "reaction_rate", "r_obs"):
         return column
     rates = [each for each in table.columns if not each.is_aside and any(map(each.measures, (_PER_VOLUME, _PER_MASS)))]
-    return rates[0] if len(rates) == 1 and re.match(r"r(?:_|[a-z]?$)|.*rate", rates[0].name) else None
+    return rates[0] if len(rates) == 1 and re.match(r"r(?:_|[a-z]?$)|(?!ln|log|1/|inv).*rate", rates[0].name) else None
 
 
 def read_experiments(table: Table, geometry: Shape, catalyst: Catalyst, conditions: Conditions) -> Experiments:
@@ -112,7 +112,8 @@ def _check_unused(column: Column, lacking: dict[str, str], conditions: Condition
     species = [*(conditions.composition or ()), *_table(conditions)]
     words = re.split(r"[\W_]+", f"{column.label} {re.sub(r'^[pPxycC](?=[A-Z])', '', column.label)}")
     names_species = any(same_species(word, species) or atoms_in_name(usual_name(word)) for word in words if word)
-    if hint.startswith("Did") or names_species or any(map(column.measures, lacking.values())):
+    is_inverse = "temperature" in lacking and column.title.startswith(("1/T", "1000/T"))
+    if hint.startswith("Did") or names_species or is_inverse or any(map(column.measures, lacking.values())):
         raise InputError(
             f"the column {column.title!r} is no input. {hint} To leave it out, name it 'ignore', in the file or "
             "under `columns`."

@@ -17,6 +17,7 @@ _BOOKKEEPING = re.compile(
     r"(?:run|exp(?:eriment|t)?|test|sample|point|trial|row|entry|case|batch|spot|measurement)(?:_?(?:no|nr|number|id))?"
     r"|id|index|idx|nr|number|name|label|date|operator|notes?|comments?|remarks?|unnamed_\d+|ignored?|skip|"
 )
+_WITH_UNIT = re.compile(r"[-+]?[\d.]+(?:[eE][-+]?\d+)? ([^\d\s].*)")  # a cell such as "5 mm"
 _SCATTER = re.compile(r"(?:^|_)(?:err(?:or)?|sd|std|stdev|sigma|uncertainty|dev(?:iation)?)(?:_|$)")
 
 
@@ -62,6 +63,8 @@ class Column(NamedTuple):
         """Its unit, in the letter case that makes it one of this kind, if any does."""
         if self.unit == "mPa":
             raise InputError("'mPa' is a thousandth of a pascal. Write MPa if that is meant, or else use Pa.")
+        if "/" in self.unit and self.unit.isupper() and not converts(self.unit, si_unit):
+            return re.sub(r"[A-Z]+", lambda name: _CASELESS.get(name[0].lower(), name[0]), self.unit)
         is_as_written = self.unit.lower() not in _CASELESS or self.unit in COMMON or si_unit == "mol/m^3"
         return self.unit if is_as_written else _CASELESS[self.unit.lower()]
 
@@ -105,6 +108,10 @@ def column_of(title: str, unit: str, cells: list[str]) -> Column:
     unit = (own_unit or unit).strip()
     if all(cell.endswith("%") for cell in cells) or ("%" in unit and _agree_in_per_cent(cells)):
         unit, cells = unit if "%" in unit else "%", [cell.rstrip("% ") for cell in cells]
+    elif (typed := _WITH_UNIT.fullmatch(cells[0])) and unit in ("", typed[1]) and is_unit(typed[1]):
+        bare = [cell.removesuffix(typed[1]).strip() for cell in cells if cell.endswith(typed[1])]
+        if len(bare) == len(cells) and all(map(is_number, bare)):
+            unit, cells = typed[1], bare
     return Column(label, unit, cells, whole)
 
 

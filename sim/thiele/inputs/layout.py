@@ -15,7 +15,7 @@ _COMMENT = re.compile(r"#(?!N/A|[A-Z/0]+[!?])|//|%(?:\s*[A-Za-z]|%)")  # but not
 _PREAMBLE = 2000  # rows within which the numbers must begin
 _HEADERS = 5  # rows above the numbers that are tried as the header
 _NO_VALUE = re.compile(r"|-+|n/?an?|-?inf|#.*", re.IGNORECASE)
-_RULE = re.compile(r"[-=_:+ ]*[-=_]{3}[-=_:+ ]*")
+_RULE = re.compile(r"[-=_:+ ]*[-=_]{3}[-=_:+ ]*|```\w*")
 _STATISTIC = re.compile(
     r"(?:averages?|ave|avg|means?|sums?|totals?|median|min(?:imum)?|max(?:imum)?|sd|std|st(?:d|andard)?\.? ?dev\w*"
     r"|count|mittelwert|summe|moyenne|media|promedio|平均値?|合計|標準偏差)(?: values?)?[.:]?",

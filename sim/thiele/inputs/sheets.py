@@ -53,6 +53,8 @@ def text_sheet(text: str, name: str) -> Sheet:
     for row in rows:  # an open quotation mark swallows the rows below it
         if any(cell.count("\n") and is_data(cell.split("\n")[-1].split(separator)) for cell in row):
             raise InputError(f"{name} has a quotation mark that is not closed, in the row that begins {row[0][:20]!r}.")
+    if separator == ";":
+        _refuse_thousands_points(rows, name)
     pointed = with_points(rows, name, decimal_commas=separator == ";")
     form = f"{_SEPARATORS[separator]} between cells" + ", decimal commas" * (pointed is not rows)
     return Sheet(pointed, form, separator == " ")
@@ -84,6 +86,18 @@ def _score(rows: Iterator[Row], spaced: bool) -> int:
     except csv.Error:
         return 0
     return max(scores.values(), default=0)
+
+
+def _refuse_thousands_points(rows: list[Row], name: str) -> None:
+    """Semicolons come from places where 1.500 is fifteen hundred. It is suspect under a whole number such as 900."""
+    points = [(n, k) for n, row in enumerate(rows) for k, cell in enumerate(row) if "." in cell and is_number(cell)]
+    if points and all(_THOUSANDS.fullmatch(rows[n][k].replace(".", ",")) for n, k in points):
+        n, k = points[0]
+        if any(row[k].isdecimal() for row in rows if k < len(row)):
+            raise InputError(
+                f"{name}, line {n + 1}: the point in {rows[n][k]!r} may be a decimal one or mark thousands. "
+                "Save the file without marks for thousands, or with commas between the columns."
+            )
 
 
 def with_points(rows: list[Row], name: str, decimal_commas: bool) -> list[Row]:

@@ -16,7 +16,7 @@ from thiele.inputs.files import decode, read_bytes
 from thiele.inputs.layout import Header, Layout, at, headers, lay_out
 from thiele.inputs.readings import note, warn
 from thiele.inputs.sheets import NUMBER, UNCALCULATED, Sheet, clean, text_sheet
-from thiele.inputs.units import to_si
+from thiele.inputs.units import is_unit, to_si
 from thiele.inputs.workbooks import is_workbook, workbook_sheets
 
 _FACTOR = re.compile(r"10\s*(?:\^|\*\*|-\d)|[x×*]\s*10|(?<![A-Za-z\d])1?[eE][-+]\d|\b1[eE]\d|\b10{2,}\s*[x×*]")
@@ -28,7 +28,7 @@ class Table(NamedTuple):
     columns: list[Column]
     lines: list[int]  # of the file, for each row
     form: str = ""  # how the file was read, in words
-    remarks: str = ""  # its text above the numbers
+    remarks: str = ""  # its text around the numbers
     header_is_comment: bool = False
 
     @property
@@ -47,7 +47,7 @@ class Table(NamedTuple):
         for name in names:
             found = [column for each in self.columns if (column := each.named(name))]
             if like and len(name) <= 2:
-                found = [column for column in found if not column.has_unit or column.measures(like)]
+                found = [column for column in found if column.measures(like) or not is_unit(column.unit)]
             found = [column for column in found if any(column is each for each in self.columns)] or found
             if len(found) > 1:
                 raise InputError(f"{self.title} has two columns for {name!r}. Remove one.")
@@ -199,7 +199,7 @@ def _under(header: Header, layout: Layout, sheet: Sheet, name: str, source: str 
     if layout.skipped:
         lines = [f"{line} ({' '.join(filter(None, row))[:20]!r})" for line, row in layout.skipped]
         form.append(f"skipped line {_listed(lines)}")
-    remarks = "\n".join(" ".join(filter(None, row)) for _, row in layout.above)
+    remarks = "\n".join(" ".join(filter(None, row)) for _, row in [*layout.skipped, *layout.above])
     return Table(name, columns, [line for line, _ in layout.body], ", ".join(form), remarks, header.is_comment)
 
 

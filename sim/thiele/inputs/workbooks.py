@@ -10,7 +10,17 @@ from typing import Any
 from thiele import limits
 from thiele.errors import InputError, suggest
 from thiele.inputs.readings import note, warn
-from thiele.inputs.sheets import UNCALCULATED, Row, Sheet, clean, is_data, is_number, require_few_rows, with_points
+from thiele.inputs.sheets import (
+    NUMBER,
+    UNCALCULATED,
+    Row,
+    Sheet,
+    clean,
+    is_data,
+    is_number,
+    require_few_rows,
+    with_points,
+)
 
 _WIDEST = 200  # columns
 _OLD_EXCEL = b"\xd0\xcf\x11\xe0"
@@ -86,7 +96,7 @@ def _cells(sheet: Any, name: str) -> list[tuple[Any, ...]]:
 def _rows(sheet: Any, with_formulas: Any, may_store_zeros: bool, name: str) -> list[Row]:
     cells = _cells(sheet, name)
     rows = [[clean(cell.value) for cell in row] for row in cells]
-    _show_per_cent(cells, rows)
+    _show_per_cent(cells, rows, f"{name}, sheet {sheet.title!r}")
     typed = _cells(with_formulas, name) if with_formulas else []
     formulas = [(n, k) for n, row in enumerate(typed) for k, cell in enumerate(row) if cell.data_type == "f"]
     all_zero = may_store_zeros and not any(cells[n][k].value for n, k in formulas)
@@ -96,13 +106,17 @@ def _rows(sheet: Any, with_formulas: Any, may_store_zeros: bool, name: str) -> l
     return rows
 
 
-def _show_per_cent(cells: list[tuple[Any, ...]], rows: list[Row]) -> None:
+def _show_per_cent(cells: list[tuple[Any, ...]], rows: list[Row], where: str) -> None:
     """A cell that shows 90% holds 0.9. Under a header that says %, it would be divided by a hundred twice."""
     shown: dict[int, list[int]] = {}  # the rows of such cells, by column
     for n, row in enumerate(cells):
         for k, cell in enumerate(row):
-            if type(cell.value) in (int, float) and "%" in _LITERALS.sub("", cell.number_format or ""):
+            if cell.value is None or "%" not in _LITERALS.sub("", cell.number_format or ""):
+                continue
+            if type(cell.value) in (int, float):
                 shown.setdefault(k, []).append(n)
+            elif NUMBER.fullmatch(rows[n][k]):
+                warn(f"In {where}, cells with a per-cent format hold numbers as text, which are read as they stand.")
     for k, places in shown.items():
         column = [row[k] for row in rows if k < len(row)]
         if sum(map(is_number, column)) == len(places) or any("%" in cell for cell in column):

@@ -20,10 +20,15 @@ def _coordinate(axis: str) -> tuple[str, ...]:
     return axis, f"{axis}u", f"{axis}c", f"c{axis}", *longer
 
 
+def _size(word: str) -> tuple[str, ...]:
+    bodies = ("particle", "sphere", "pellet", "cylinder", "bead", "ball")
+    return word, f"outer_{word}", *(name for body in bodies for name in (f"{body}_{word}", f"{word}_of_{body}"))
+
+
 _LENGTHS = {
     **{axis: _coordinate(axis) for axis in "xyz"},
-    "diameter": ("diameter", "outer_diameter", "particle_diameter", "d_out", "d_outer", "od", "dia", "diam", "dp", "d"),
-    "radius": ("radius", "outer_radius", "particle_radius", "radii", "r_out", "r_outer", "rad", "rp", "r"),
+    "diameter": (*_size("diameter"), "d_out", "d_outer", "od", "dia", "diam", "直径", "dp", "d"),
+    "radius": (*_size("radius"), "radii", "r_out", "r_outer", "rad", "半径", "rp", "r"),
     "height": ("height", "length", "len", "h", "l"),
     "hole_diameter": ("hole_diameter", "inner_diameter", "d_inner", "d_hole", "bore", "hole", "di"),
     "hole_radius": ("hole_radius", "inner_radius", "r_inner", "ri"),
@@ -31,7 +36,7 @@ _LENGTHS = {
 _AXES = {f"axis_{axis}": tuple(f"{each}_{axis}" for each in _DIRECTIONS) for axis in "xyz"}
 _SHAPE = re.compile(r"radi(?!al)|diam|length|height|width|thick|hole|inner|outer|scale|semi|shape|block|aspect|^size")
 _ROTATION = re.compile(
-    r"rot|quat|euler|angle|orient|axis|^dir|^q_?[wxyz0-4]$|^(?:roll|pitch|yaw|theta|phi|psi|r[xyz])$"
+    r"rot|quat|euler|angle|orient|axis|^dir|^q_?[wxyz0-4]$|^(?:roll|pitch|yaw|theta|phi|psi|alpha|beta|gamma|r[xyz])$"
 )
 _TIMES = ("time", "time_step", "step", "frame", "iteration", "t")
 _SAYS_RADIUS = re.compile(r"radi(?:us|i|en)|rayon|半径|(?<![a-z/])(?:r|rad)(?![a-z/])|xyzr", re.IGNORECASE)
@@ -78,6 +83,12 @@ def with_names(table: Table) -> Table:
 def last_time_step(table: Table) -> Table:
     """Several time steps of a simulation may follow one another in one list."""
     time, numbers = table.find(*_TIMES, like="s"), table.find("id", "particle_id", "particle", "name")
+    repeats = set(Counter(numbers.cells).values()) if numbers and numbers.varies and numbers.name != "name" else {1}
+    if (time is None or not time.varies) and len(repeats) == 1 and repeats != {1}:
+        raise InputError(
+            f"{table.file} lists every id {min(repeats)} times, so it may hold several time steps. Keep the rows of "
+            "one; or if all are one bed, name that column 'ignore'."
+        )
     if time is None or not time.varies or (numbers and len(set(numbers.cells)) == len(numbers.cells)):
         return table
     times = table.numbers(time)
@@ -99,7 +110,11 @@ def meanings(table: Table) -> dict[str, Column]:
         raise InputError(
             f"{table.file} needs columns x, y and z. It has {table.headers}. Rename them there, or under `columns`."
         )
-    found = {role: column for role, names in _LENGTHS.items() if (column := table.find(*names, like="m"))}
+    found = {
+        role: column
+        for role, names in _LENGTHS.items()
+        if (column := table.find(*names, like="" if role in "xyz" else "m"))
+    }
     # Beside an outer diameter, these mean the inner one, and not a number or inches.
     for outer, inner in (("od", "id"), ("d_out", "d_in")):
         hole = next((each for each in table.columns if each.name == inner), None) if table.find(outer) else None
