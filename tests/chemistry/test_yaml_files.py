@@ -88,6 +88,12 @@ def test_a_fault_in_an_included_file_is_placed(tmp_path, steps, message):
         load(tmp_path)._network([])
 
 
+def test_a_misspelt_key_is_named(tmp_path):
+    (tmp_path / "steps.yaml").write_text(f"{STEPS}  motz_wise:\xa0true\n  note: mine\n", encoding="utf-8")
+    caveats = load(tmp_path)._network([]).caveats(300, 300, 1e5)
+    assert caveats == ["main.yaml has the key 'motz_wise', which Cantera ignores. Did you mean 'Motz-Wise'?"]
+
+
 def test_a_species_file_follows_the_files_that_it_includes(tmp_path):
     (tmp_path / "own.yaml").write_text("phases: [{name: gas, species: [{lumps.yaml/species: all}]}]\n")
     lumps = th.Reactions(reactions=[th.Reaction(equation="A -> B", rate="c_A")], species_file=tmp_path / "own.yaml")

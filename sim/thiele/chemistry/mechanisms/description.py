@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Collection, Iterable, Sequence
+from difflib import get_close_matches
 from typing import Any
 
 import numpy as np
@@ -14,6 +15,8 @@ from thiele.chemistry.mechanisms.steps import coverage_terms, sticks
 _MOST_NAMES = 12  # in one list; a machine-generated mechanism has hundreds
 _MOST_WARNINGS, _LONGEST_WARNING = 5, 400  # of Cantera's that are passed on, and characters in each
 _COVERAGES = np.linspace(0.01, 1, 100)  # at which a sticking coefficient's coverage terms are tried
+# Keys that change a rate, and that a file may also leave out
+_OPTIONAL_KEYS = ("units", "Motz-Wise", "coverage-dependencies", "orders", "sticking-species", "state", "sites")
 
 
 def listed(names: Iterable[str], separator: str = ", ") -> str:
@@ -84,6 +87,16 @@ def cantera_warnings(
             "two polynomials meet."
         )
     return said
+
+
+def misspelt_keys(file: str, keys: Iterable[str]) -> list[str]:
+    """Cantera passes over a key that it doesn't know, as it may be the user's own note."""
+    known = {key.lower(): key for key in _OPTIONAL_KEYS}
+    return [
+        f"{file} has the key {key!r}, which Cantera ignores. Did you mean {known[near[0]]!r}?"
+        for key in dict.fromkeys(keys)
+        if key not in _OPTIONAL_KEYS and (near := get_close_matches(key.lower(), known, n=1, cutoff=0.85))
+    ]
 
 
 def sticking_over_one(steps: Sequence[Any], names: Sequence[str], coldest: float, hottest: float) -> list[str]:

@@ -35,7 +35,7 @@ class Document:
 
     def __init__(self, text: str, name: str) -> None:
         self.text, self.name = text, name
-        self.root = _composed(text, name)
+        self.root = _composed(text.replace("\xa0", " "), name)  # pasted text has no-break spaces
         if "extensions" in self.entries(self.root):
             raise InputError(f"{name} asks Cantera to import Python code, so it is refused. Remove `extensions`.")
 

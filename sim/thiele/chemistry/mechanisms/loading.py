@@ -1,5 +1,6 @@
 """Find a mechanism, and load it with Cantera."""
 
+import contextlib
 import tempfile
 import warnings
 from functools import cache
@@ -10,6 +11,7 @@ import cantera
 
 from thiele.chemistry.mechanisms.chemkin import convert, with_source_lines
 from thiele.chemistry.mechanisms.chemkin_text import PlainChemkin
+from thiele.chemistry.mechanisms.description import misspelt_keys
 from thiele.chemistry.mechanisms.documents import is_yaml, items, read_text, text_of
 from thiele.chemistry.mechanisms.includes import BUILT_IN_FOLDERS, CANTERA_ERRORS, Sources, is_built_in
 from thiele.chemistry.mechanisms.sites import Sites
@@ -108,7 +110,18 @@ def _from_yaml(sources: Sources, surface: str | None, scratch: Path, chemkin_fil
     is_stated = any(key in main.entries(surfaces[name].get("state")) for key in _COMPOSITION_KEYS)
     complaints = list(dict.fromkeys(" ".join(sources.explained(each.message).split()) for each in heard))
     initial = interface.coverages.tolist() if is_stated else None
-    return Loaded(interface, gases[0], initial, complaints, sources.readings(), _complete_transport(gases[0]))
+    keys = [*main.entries(main.root), *surfaces[name], *_keys_of_parts(interface)]
+    caveats = tuple(misspelt_keys(main.name, keys))
+    return Loaded(interface, gases[0], initial, complaints, sources.readings(), _complete_transport(gases[0]), caveats)
+
+
+def _keys_of_parts(interface: Any) -> list[str]:
+    """Those in the entries of a surface's species and steps, from whichever file."""
+    keys = []
+    for part in (*interface.species(), *interface.reactions()):
+        with contextlib.suppress(*CANTERA_ERRORS):  # a user's own note may be of a kind that Cantera can't return
+            keys += list(part.input_data)
+    return keys
 
 
 def _complete_transport(gas: Any) -> list[str]:

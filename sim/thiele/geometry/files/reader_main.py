@@ -36,7 +36,8 @@ class _Watch:
 
     def _parent_lives(self) -> bool:
         try:
-            return bool(self._parent.is_running() and self._parent.status() != psutil.STATUS_ZOMBIE)
+            # Windows has no zombies, and is slow to give a status.
+            return bool(self._parent.is_running() and (psutil.WINDOWS or self._parent.status() != psutil.STATUS_ZOMBIE))
         except psutil.Error:
             return False
 
