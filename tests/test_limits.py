@@ -24,7 +24,7 @@ def solve_file(file):
         ("part.msh", limits.MESH_MEGABYTES, solve_file),
         ("part.vtu", limits.MESH_MEGABYTES, solve_file),
         ("part.geo", limits.SCRIPT_MEGABYTES, solve_file),
-        ("chem.inp", limits.MECHANISM_MEGABYTES, lambda file: th.Mechanism(file=file)._network([])),
+        ("chem.inp", limits.MECHANISM_MEGABYTES, lambda file: th.Mechanism(file=file).network([])),
     ],
 )
 def test_file_sizes(tmp_path, name, megabytes, use):

@@ -23,7 +23,7 @@ TWO_SITES = "SITE/METAL/ SDEN/2.5E-9/\n M(S) O(S)\nSITE/OTHER/ SDEN/1.0E-9/\n M(
 
 def rates(kinetics, coverages=HALF):
     """Of each step, in mol/(cm² s)."""
-    network = kinetics._network([])
+    network = kinetics.network([])
     gas = np.array([[1e6 * N2O * (name == "N2O") for name in network.gas.names]])
     covered = np.array([[coverages.get(name, 0.0) for name in network.surface.names]])
     return 1e-4 * network.surface.rates(gas, covered, np.array([T])).values[0]
@@ -84,13 +84,13 @@ def test_two_kinds_of_site(tmp_path):
     assert rates(kinetics, coverages) == close([PLAIN_RATES[0] * 2.5 / 3.5, PLAIN_RATES[1], sticking, splitting])
     nearly_empty = {"M(S)": 1e-30, "O(S)": 1e-30, "O(T)": 1 / 3.5}
     assert rates(kinetics, nearly_empty)[3] == close(-1e3 * 1e-9**2 / equilibrium)
-    assert kinetics._network(["N2O"]).surface.initial == pytest.approx([2.5 / 3.5, 0, 1 / 3.5, 0, 0])
+    assert kinetics.network(["N2O"]).surface.initial == pytest.approx([2.5 / 3.5, 0, 1 / 3.5, 0, 0])
     with pytest.raises(th.InputError, match=r"their SITE section has 0\.7143"):
-        kinetics.replace(initial_coverage={"M(S)": 0.5, "M(T)": 0.5})._network([])
+        kinetics.replace(initial_coverage={"M(S)": 0.5, "M(T)": 0.5}).network([])
 
 
 def test_a_site_section_with_no_steps_keeps_its_share(tmp_path):
-    surface = mechanism(tmp_path, texts(site=TWO_SITES), surface="METAL")._network(["N2O"]).surface
+    surface = mechanism(tmp_path, texts(site=TWO_SITES), surface="METAL").network(["N2O"]).surface
     assert surface.initial[surface.names.index("M(S)")] == pytest.approx(2.5 / 3.5)
 
 
@@ -143,7 +143,7 @@ def test_other_formats_are_named(tmp_path, text, message):
 @pytest.mark.parametrize("transport", [{}, {"transport_file": "N2 1 97.53 3.621 0 1.76 4\nXE 0 1 1 0 0 0\nEND\n"}])
 def test_an_atom_gets_transport_data(tmp_path, transport):
     files = texts(steps=f"{STEPS}O + M(S) => O(S) 0.5 0 0\n STICK\n") | transport
-    network = mechanism(tmp_path, files)._network(["N2O"])
+    network = mechanism(tmp_path, files).network(["N2O"])
     assert network.surface.records[network.gas.names.index("O")].transport.diameter == pytest.approx(
         2.75e-10
     )  # GRI 3.0
@@ -152,12 +152,12 @@ def test_an_atom_gets_transport_data(tmp_path, transport):
 
 def test_a_feed_in_another_letter_case(tmp_path):
     kinetics = mechanism(tmp_path, texts())
-    network = kinetics._network(["n2o", "ar"])
+    network = kinetics.network(["n2o", "ar"])
     assert network.stoichiometry[0, network.gas.names.index("n2o")] == -1
     assert "The feed's n2o is taken as N2O of file.inp." in network.loaded
     for feed, message in ((["N20"], "Did you mean 'N2O'"), (["N2O", "n2o"], "has both")):
         with pytest.raises(th.InputError, match=message):
-            kinetics._network(feed)
+            kinetics.network(feed)
 
 
 RICH = texts(
@@ -175,6 +175,6 @@ def test_random_edits_are_read_or_refused(tmp_path, key):
         kinetics = mechanism(tmp_path, RICH)
         (tmp_path / f"{key}.inp").write_bytes(data)
         with contextlib.suppress(th.InputError):
-            kinetics._network(["N2O"])
+            kinetics.network(["N2O"])
 
     attempt()

@@ -7,7 +7,7 @@ import thiele as th
 
 def caveats(exponential, **constants):
     kinetics = th.Reactions(reactions=[th.Reaction(equation="A -> B", rate=f"{exponential}*c_A")], constants=constants)
-    return kinetics._network([]).caveats(600, 600, 1e5)
+    return kinetics.network([]).caveats(600, 600, 1e5)
 
 
 @pytest.mark.parametrize(

@@ -14,7 +14,7 @@ TEMPERATURE = 600.0
 
 
 def network(rate, equation="CO + H2O = CO2 + H2", **settings):
-    return th.Reactions(reactions=[th.Reaction(equation=equation, rate=rate)], **settings)._network([])
+    return th.Reactions(reactions=[th.Reaction(equation=equation, rate=rate)], **settings).network([])
 
 
 def value(rate, **settings):
@@ -89,7 +89,7 @@ def test_random_formulas_are_differentiated_exactly(text):
 )
 @pytest.mark.parametrize("floor", [1e-12, 2.5])
 def test_slopes_of_the_ready_made_laws_above_and_below_the_floor(law, floor):
-    reactions = law._network(["N2", "NO", "C3H6"])
+    reactions = law.network(["N2", "NO", "C3H6"])
     assert_slopes_match_differences(reactions, 1 + np.arange(len(reactions.gas.names))[None] * 0.7, TEMPERATURE, floor)
 
 
@@ -104,7 +104,7 @@ def test_a_python_function_matches_its_formula():
 
 def test_koschany_at_its_reference_temperature():
     pressures = np.array([[1.0, 4.0, 1e-30, 1e-30]])  # bar of CO2, H2, CH4, H2O
-    rate = th.Koschany()._network([]).rates(pressures * 1e5 / (8.314462618 * 555), 555.0, 1e-40).values[0, 0]
+    rate = th.Koschany().network([]).rates(pressures * 1e5 / (8.314462618 * 555), 555.0, 1e-40).values[0, 0]
     assert rate == pytest.approx(0.346 * 2 / (1 + 0.44 * 2 + 0.88) ** 2)
 
 

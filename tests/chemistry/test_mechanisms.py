@@ -68,7 +68,7 @@ def rates_at(network, state):
 
 @pytest.mark.parametrize("seed", range(3))
 def test_surface_rates_equal_canteras(mechanism, seed):
-    network = mechanism._network([])
+    network = mechanism.network([])
     state, count = random_state(network, seed), len(network.gas.names)
     interface, gas = mechanism.replace()._loaded[:2]
     pressure = state[:count].sum() * ct.gas_constant / 1e3 * state[-1]
@@ -80,7 +80,7 @@ def test_surface_rates_equal_canteras(mechanism, seed):
 
 
 def test_slopes_against_differences(mechanism):
-    network = mechanism._network([])
+    network = mechanism.network([])
     state = random_state(network, 7)
     values, slopes = rates_at(network, state)
     for column, step in enumerate(np.diag(1e-6 * state)):
@@ -89,7 +89,7 @@ def test_slopes_against_differences(mechanism):
 
 
 def test_rhodium_follows_the_papers_equations():
-    network = RHODIUM._network([])
+    network = RHODIUM.network([])
     state = random_state(network, 1)
     c = dict(zip(network.gas.names, state, strict=False))
     empty, no, co, n, o, temperature = state[-6:]
@@ -154,15 +154,15 @@ def test_chemkin_files_that_convert_only_permissively_load_with_a_warning(tmp_pa
 )
 def test_chemkin_files_that_do_not_convert_are_refused_with_the_line(tmp_path, key, old, new, message):
     with pytest.raises(th.InputError, match=message):
-        write_chemkin(tmp_path, **{key: CHEMKIN[key].replace(old, new)})._network([])
+        write_chemkin(tmp_path, **{key: CHEMKIN[key].replace(old, new)}).network([])
 
 
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "cp932"])
 def test_yaml_files_in_other_encodings(tmp_path, encoding):
     (file := tmp_path / "反応 1.yaml").write_text(f"# 白金のデータ{AWKWARD}", encoding=encoding, newline="\r\n")
-    assert len(th.Mechanism(file=file, surface="terrace")._network([]).names) == 5
+    assert len(th.Mechanism(file=file, surface="terrace").network([]).names) == 5
     lumps = th.Reactions(reactions=[th.Reaction(equation="A -> B", rate="c_A")], species_file=file)
-    assert lumps._network([]).gas.atoms("O2(S)") == {"O": 2, "Pt": 2}
+    assert lumps.network([]).gas.atoms("O2(S)") == {"O": 2, "Pt": 2}
 
 
 @pytest.mark.parametrize(
@@ -191,8 +191,8 @@ def test_other_faults():
 
 
 def test_a_loaded_mechanism_can_go_to_another_process():
-    RHODIUM._network([])
-    assert pickle.loads(pickle.dumps(RHODIUM))._network([]).names == RHODIUM._network([]).names
+    RHODIUM.network([])
+    assert pickle.loads(pickle.dumps(RHODIUM)).network([]).names == RHODIUM.network([]).names
 
 
 @pytest.mark.parametrize("method", ["fv", "fe"])

@@ -51,7 +51,7 @@ def mechanism(tmp_path):
 
 
 def network_of(mechanism):
-    return mechanism._network(["N2O", "N2"])
+    return mechanism.network(["N2O", "N2"])
 
 
 def consumption(network):
@@ -202,4 +202,4 @@ def test_canteras_warnings_are_passed_on_for_species_in_use(mechanism):
 
 @pytest.mark.parametrize("file", ["rh-no-co", "ptcombust.yaml", "methane_pox_on_pt.yaml"])
 def test_built_in_mechanisms_are_quiet(file):
-    assert th.Mechanism(file=file)._network([]).caveats(300, 2000, 1e5) == []
+    assert th.Mechanism(file=file).network([]).caveats(300, 2000, 1e5) == []

@@ -64,7 +64,7 @@ def random_gas(random, species):
 
 def ours(mechanism, temperature, fractions):
     """The network, its concentrations, and each gas's production in mol/(m² s)."""
-    network = mechanism._network(list(fractions))
+    network = mechanism.network(list(fractions))
     amounts = np.array([[fractions.get(name, 0.0) for name in network.gas.names]])
     amounts *= 101325 / (R * temperature) / amounts.sum()
     return network, amounts, network.rates(amounts, temperature, 1e-30).values[0] @ network.stoichiometry
@@ -199,7 +199,7 @@ def test_the_slope_by_an_absent_species_is_that_by_a_trace_of_it():
 
 
 def test_the_jacobian_of_a_time_step_against_differences(tmp_path):
-    surface, random = random_mechanism(1, tmp_path, fastest=1e3)._network([]).surface, np.random.default_rng(0)
+    surface, random = random_mechanism(1, tmp_path, fastest=1e3).network([]).surface, np.random.default_rng(0)
     gas, temperature = random.uniform(0.1, 1, (1, 5)), np.array([800.0])
     now, before = random.dirichlet(np.ones(len(surface.names)), (2, 1))
     separated = separated_at(surface, surface.one_way(gas, now, temperature), now)
@@ -214,7 +214,7 @@ def test_the_jacobian_of_a_time_step_against_differences(tmp_path):
 
 
 def test_separated_balances_are_equivalent_and_free_of_faster_steps(tmp_path):
-    yields, random = random_mechanism(4, tmp_path)._network([]).surface.site_yields, np.random.default_rng(0)
+    yields, random = random_mechanism(4, tmp_path).network([]).surface.site_yields, np.random.default_rng(0)
     speeds = 10 ** random.uniform(0, 20, (30, len(yields)))
     separated = separate(yields, speeds, random.random((30, yields.shape[1])))
     assert separated.combinations @ yields.T == pytest.approx(separated.yields, abs=1e-12)
@@ -243,7 +243,7 @@ reactions:
 - {equation: O2 + 2 PT(S) => 2 O(S), rate-constant: [1, 0, 0]}
 - {equation: CO(S) + O(S) => CO2 + 2 PT(S), rate-constant: [1e3, 0, 0]}
 """)
-    return th.Mechanism(file=folder / "co.yaml")._network(["CO", "O2"])
+    return th.Mechanism(file=folder / "co.yaml").network(["CO", "O2"])
 
 
 def test_a_bistable_surface_keeps_its_state_and_says_so(tmp_path):

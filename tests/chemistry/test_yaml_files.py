@@ -52,7 +52,7 @@ def test_an_included_file_is_read_but_cannot_import_python(tmp_path, monkeypatch
     assert load(case, name)._loaded.surface.reaction(0).rate.pre_exponential_factor == 0.25
     assert files_read(case / "main.yaml") == [included.resolve()]
     included.write_text(f"{key}: [{{type: python, name: stand_in}}]\n{STEPS}", encoding=encoding)
-    for use in (lambda: load(case, name)._network([]), lambda: own_species(case / "main.yaml")):
+    for use in (lambda: load(case, name).network([]), lambda: own_species(case / "main.yaml")):
         with pytest.raises(th.InputError, match="import Python code"):
             use()
     assert not (tmp_path / "marker").exists()
@@ -69,7 +69,7 @@ def test_includes_of_includes(tmp_path):
     assert {path.name for path in files_read(tmp_path / "main.yaml")} == {"steps.yaml", "air.yaml", "r.yaml"}
     (tmp_path / "gas" / "r.yaml").write_text("r: []\nextensions: [{type: python, name: absent}]\n")
     with pytest.raises(th.InputError, match=r"r\.yaml asks Cantera to import"):
-        load(tmp_path, main=main)._network([])
+        load(tmp_path, main=main).network([])
 
 
 @pytest.mark.parametrize(
@@ -85,12 +85,12 @@ def test_a_fault_in_an_included_file_is_placed(tmp_path, steps, message):
     if steps:
         (tmp_path / "steps.yaml").write_text(steps)
     with pytest.raises(th.InputError, match=message):
-        load(tmp_path)._network([])
+        load(tmp_path).network([])
 
 
 def test_a_misspelt_key_is_named(tmp_path):
     (tmp_path / "steps.yaml").write_text(f"{STEPS}  motz_wise:\xa0true\n  note: mine\n", encoding="utf-8")
-    caveats = load(tmp_path)._network([]).caveats(300, 300, 1e5)
+    caveats = load(tmp_path).network([]).caveats(300, 300, 1e5)
     assert caveats == ["main.yaml has the key 'motz_wise', which Cantera ignores. Did you mean 'Motz-Wise'?"]
 
 
@@ -100,7 +100,7 @@ def test_a_species_file_follows_the_files_that_it_includes(tmp_path):
     for carbons in (7, 8):
         (tmp_path / "lumps.yaml").write_text(f"species: [{{name: A, composition: {{C: {carbons}}}}}]\n")
         os.utime(tmp_path / "lumps.yaml", (carbons, carbons))
-        assert lumps._network([]).gas.atoms("A") == {"C": carbons}
+        assert lumps.network([]).gas.atoms("A") == {"C": carbons}
 
 
 def test_random_edits_are_read_or_refused(tmp_path):
@@ -109,6 +109,6 @@ def test_random_edits_are_read_or_refused(tmp_path):
     def attempt(data):
         (tmp_path / "main.yaml").write_bytes(data)
         with contextlib.suppress(th.InputError):
-            th.Mechanism(file=tmp_path / "main.yaml")._network(["O2"])
+            th.Mechanism(file=tmp_path / "main.yaml").network(["O2"])
 
     attempt()

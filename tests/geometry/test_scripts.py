@@ -114,7 +114,7 @@ def test_a_program_needs_no_main_guard_and_leaves_no_process(tmp_path):
     (tmp_path / "b.geo").write_text(ENDLESS)
     (tmp_path / "program.py").write_text(
         "import thiele as th\nfrom thiele.geometry.grading import Grading\nfor name in 'a.geo', 'b.geo':\n"
-        "    print(th.GeometryFile(file=name, unit='mm')._mesh(Grading(), 0, 1).dimension, flush=True)\n"
+        "    print(th.GeometryFile(file=name, unit='mm').mesh(Grading(), 0, 1).dimension, flush=True)\n"
     )
     with subprocess.Popen([sys.executable, "program.py"], cwd=tmp_path, stdout=subprocess.PIPE) as program:
         try:

@@ -29,7 +29,7 @@ def test_any_cell_that_fits_is_meshed_with_its_volume_and_surface(kind, coat, th
     fillet = {"fillet_radius": radius} if coat == "fillet" else {}
     cell = kind(cell_density="400 cpsi", wall="2 mil", coat=coat, coat_thickness=thickness, **fillet)
     assume(cell.channel_area > 0)
-    grid, symmetry = finite_elements(cell._mesh(Grading((10**depth,)), 2, 2)), cell._symmetry()
+    grid, symmetry = finite_elements(cell.mesh(Grading((10**depth,)), 2, 2)), cell.symmetry()
     copies = symmetry.rotations * 2 ** len(symmetry.mirrors)
     assert copies * grid.volume.weights.sum() == pytest.approx(cell.volume, rel=1e-3)
     assert copies * grid.surface.weights.sum() == pytest.approx(cell.surface_area, rel=1e-3)

@@ -133,7 +133,7 @@ def final_loading(level, **steps):
     pellet = Pellet(
         FRESH, [metal(3, molecule_diameter=1e-9)], None, YEAR.replace(duration=0.7 * plugging_time(metal(3)))
     )
-    deposition = Deposition(pellet, finite_volumes(th.Cylinder(diameter=1e-3)._mesh(Grading((5e-5,)), level, 1)))
+    deposition = Deposition(pellet, finite_volumes(th.Cylinder(diameter=1e-3).mesh(Grading((5e-5,)), level, 1)))
     span = pellet.operation.duration
     run = integrate(
         deposition,

@@ -153,7 +153,7 @@ def test_jacobian_against_differences(scheme, order, flux, film):
         flux=flux, conductivity=0.4, layers=[th.Layer(thickness="0.05 mm", activity=2, porosity=0.3)]
     )
     feed = FEED.replace(composition="CO2: 1, H2: 4, CO: 0.1, CH4: 0.3, H2O: 0.5, N2: 1", **film)
-    grid = scheme(th.Trilobe(diameter="1 mm")._mesh(Grading((1e-3, 1e-3), (5e-5,), 0.1), 0, order))
+    grid = scheme(th.Trilobe(diameter="1 mm").mesh(Grading((1e-3, 1e-3), (5e-5,), 0.1), 0, order))
     balances = Balances(Problem(th.XuFroment(), catalyst, feed), grid)
     state = balances.fitted(balances.filled() * np.random.default_rng(1).uniform(0.99, 1.01, balances.filled().shape))
     assert jacobian_mismatch(balances, state) < 1e-6

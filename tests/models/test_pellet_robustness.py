@@ -130,7 +130,7 @@ def test_a_reforming_pellet_reacts_like_a_slab_of_its_volume_over_surface():
 
 @pytest.mark.parametrize("level", [0, 3], ids=["direct", "multigrid"])
 def test_the_solve_by_invariants_undoes_differences(level):
-    grid = finite_volumes(th.Slab(thickness=1e-4, width=1e-4, height=1e-4)._mesh(Grading(), level + 1, 1))
+    grid = finite_volumes(th.Slab(thickness=1e-4, width=1e-4, height=1e-4).mesh(Grading(), level + 1, 1))
     balances = Balances(
         Problem(th.XuFroment(), NICKEL, STEAM.replace(composition="CH4: 1, H2O: 3, H2: 1, CO: 1, CO2: 1")), grid
     )

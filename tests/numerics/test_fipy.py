@@ -24,7 +24,7 @@ def stock_solution(mesh, rate):
 
 
 def test_the_matrix_equals_fipys_on_an_orthogonal_mesh():
-    mesh = th.Slab(thickness="2 mm", width="3 mm")._mesh(GRADED, 1, 1)
+    mesh = th.Slab(thickness="2 mm", width="3 mm").mesh(GRADED, 1, 1)
     grid, count = finite_volumes(mesh), len(mesh.cells)
     ours = grid.pattern.matrix(grid.stiffness(np.ones((len(grid.flux.weights), 1)))[:, :, None]).toarray()
     assert ours[:count, :count] == pytest.approx(-stock_solution(mesh, 0.0)[1], abs=1e-10)
@@ -32,7 +32,7 @@ def test_the_matrix_equals_fipys_on_an_orthogonal_mesh():
 
 def test_stock_fipy_stays_wrong_on_a_skewed_mesh():
     cell = th.SquareCell(**DATA_SHEET, open_area=0.65)
-    assert abs(stock_solution(cell._mesh(GRADED, 6, 1), 1e8)[0] - 0.697818) > 0.01
+    assert abs(stock_solution(cell.mesh(GRADED, 6, 1), 1e8)[0] - 0.697818) > 0.01
     assert th.effectiveness(cell, th.PowerLaw(k=100), PLAIN, tolerance=1e-4).effectiveness == pytest.approx(
         0.697818, rel=1e-4
     )
@@ -45,6 +45,6 @@ def test_a_very_slow_reaction_does_not_freeze():
 
 @pytest.mark.parametrize("shape", [th.Sphere(diameter=2e-3), th.Ring(diameter=2e-3, hole_diameter=1e-3)])
 def test_graded_radial_grids_have_the_true_volume_and_keep_constants(shape):
-    grid = finite_volumes(shape._mesh(GRADED, 3, 1))
+    grid = finite_volumes(shape.mesh(GRADED, 3, 1))
     assert grid.volume.weights.sum() == pytest.approx(shape.volume, rel=1e-12)
     assert grid.gradient @ np.ones(grid.size) == pytest.approx(0, abs=1e-9)

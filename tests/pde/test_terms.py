@@ -117,7 +117,7 @@ def test_it_equals_fipys_own_term_on_a_plain_grid(convection):
 
 
 def test_the_models_matrix_is_the_terms():
-    grid, mesh = finite_volumes(CELL._mesh(Grading(), 1, 1)), pde.mesh(CELL, 1)
+    grid, mesh = finite_volumes(CELL.mesh(Grading(), 1, 1)), pde.mesh(CELL, 1)
     c, term = fipy.CellVariable(mesh=mesh), pde.DiffusionTerm()
     c.constrain(1.0, mesh.physicalFaces["surface"])
     term.cacheMatrix()

@@ -31,4 +31,4 @@ def export(script, path, size=0.3, dimension=None, **options):
 
 def mesh_of(file, unit="mm", **settings):
     """The coarsest quadratic mesh of a file."""
-    return th.GeometryFile(file=file, unit=unit, **settings)._mesh(Grading(), 0, 2)
+    return th.GeometryFile(file=file, unit=unit, **settings).mesh(Grading(), 0, 2)

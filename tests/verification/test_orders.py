@@ -23,11 +23,11 @@ SQUARE_CELL_AT_100_PER_SECOND = 0.697818  # an independent finite-element soluti
 def order(shape, scheme, levels, kinetics, exact, grading=GRADED):
     errors = []
     for level in levels:
-        grid = scheme(shape._mesh(grading, level, 2 if scheme is finite_elements else 1))
+        grid = scheme(shape.mesh(grading, level, 2 if scheme is finite_elements else 1))
         balances = Balances(Problem(kinetics, PLAIN, th.Conditions()), grid)
         state = newton(balances, balances.filled())
         errors.append(np.average(grid.volume.values @ state[:, 0], weights=grid.volume.weights) - exact)
-    return fitted_order([shape._fineness(level) for level in levels], errors)
+    return fitted_order([shape.fineness(level) for level in levels], errors)
 
 
 @pytest.fixture

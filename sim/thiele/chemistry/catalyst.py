@@ -35,7 +35,7 @@ class Material(Spec):
     specific_area: Annotated[float, In("m^2/kg")] | None = Field(None, description="the active area per mass")
     activity: NotNegative = Field(1.0, description="a factor on every rate")
 
-    def _structure_factors(self) -> tuple[float, float]:
+    def structure_factors(self) -> tuple[float, float]:
         """Effective over free diffusivity, for Knudsen and for molecular diffusion."""
         plain = (self.porosity or 0.0) / (self.tortuosity or _USUAL_TORTUOSITY)
         factors = self.knudsen_factor or plain, self.molecular_factor or plain
@@ -45,7 +45,7 @@ class Material(Spec):
             raise InputError("missing. Give it, or both knudsen_factor and molecular_factor.", "porosity")
         return factors
 
-    def _amount(self, basis: Basis) -> float:
+    def active_amount(self, basis: Basis) -> float:
         """The active volume, mass or area in one m³."""
         amount = self.activity
         for key in {"volume": (), "mass": ("density",), "area": ("density", "specific_area")}[basis]:
@@ -92,19 +92,19 @@ class Catalyst(Material):
                 raise InputError(
                     "give the diffusivity or the pore_diameter to compute it from, not both.", "diffusivity"
                 )
-        materials = self._materials()
+        materials = self.materials()
         if len({material.conductivity is None for material in materials}) > 1:
             raise InputError("missing. A layer has one, so the core needs one too.", "conductivity")
         if not any(material.activity for material in materials):
             raise InputError("must be above zero somewhere, or nothing reacts.", "activity")
         for material in materials:
             if material.diffusivity is None:
-                material._structure_factors()
+                material.structure_factors()
             elif self.flux != "fick":
                 raise InputError(f"{self.flux!r} needs pore_diameter and porosity in place of a diffusivity.", "flux")
         return self
 
-    def _materials(self) -> list[Material]:
+    def materials(self) -> list[Material]:
         """One for each region, from the surface to the core."""
         if self.active_depth:
             return [self, self.model_copy(update={"activity": 0.0})]
@@ -116,15 +116,15 @@ class Catalyst(Material):
             own.setdefault("diffusivity", None)
         return self.model_copy(update=own)
 
-    def _mass(self, volume: float) -> float:
+    def mass_of(self, volume: float) -> float:
         """Of `volume` m³, for a space velocity per mass."""
         if not self.density:
             raise InputError("missing. A space velocity per mass of catalyst needs it.", "catalyst.density")
-        if any(material.density != self.density for material in self._materials()):
+        if any(material.density != self.density for material in self.materials()):
             raise InputError("a space velocity per mass needs one density. Give a flow_rate.", "catalyst.layers")
         return self.density * volume
 
-    def _depths(self) -> tuple[float, ...]:
+    def layer_depths(self) -> tuple[float, ...]:
         """Where each layer ends, m."""
         thicknesses = [self.active_depth] if self.active_depth else [each.thickness or 0.0 for each in self.layers]
         return tuple(sum(thicknesses[: count + 1]) for count, each in enumerate(thicknesses) if each)

@@ -110,9 +110,9 @@ class Conditions(Spec):
         if self.exhaust is None:
             return self
         with at_key("conditions.exhaust"):
-            return self.replace(exhaust=None, composition=self.exhaust._composition(self.pressure, is_known))
+            return self.replace(exhaust=None, composition=self.exhaust.composition_among(self.pressure, is_known))
 
-    def _in_names_of(self, species: Sequence[str], is_known: Callable[[str], bool]) -> Self:
+    def in_names_of(self, species: Sequence[str], is_known: Callable[[str], bool]) -> Self:
         """With any exhaust burnt, and the feed's species spelt as a rate law spells its `species`."""
         if self.exhaust:
             burnt = self._burnt(is_known)
@@ -125,10 +125,10 @@ class Conditions(Spec):
             respelt = renamed(table, match_feed(list(table), species, is_known))
         return self if list(respelt) == list(table) else self.replace(**{key: respelt})
 
-    def _at_velocity(self, velocity: float) -> Self:
+    def at_velocity(self, velocity: float) -> Self:
         return self.replace(**dict.fromkeys(_WAYS_TO_FLOW) | {"velocity": velocity})
 
-    def _velocity(self, space: Space, density: float) -> float:
+    def velocity_through(self, space: Space, density: float) -> float:
         """m/s, for a feed of `density`."""
         if self.velocity is not None:
             return self.velocity

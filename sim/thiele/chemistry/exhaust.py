@@ -31,9 +31,9 @@ class Exhaust(Spec):
 
     def composition(self, pressure: float | str = ATMOSPHERE) -> dict[str, float]:
         """Mole fractions, from GRI-Mech 3.0's species."""
-        return self._composition(quantity(pressure, "Pa"), lambda name: True)
+        return self.composition_among(quantity(pressure, "Pa"), lambda name: True)
 
-    def _composition(self, pressure: float, is_known: Callable[[str], bool]) -> dict[str, float]:
+    def composition_among(self, pressure: float, is_known: Callable[[str], bool]) -> dict[str, float]:
         import cantera
 
         flame = _flame()

@@ -23,13 +23,13 @@ class Feed:
         self._is_exhaust = conditions.exhaust is not None  # whose faintest traces are of no interest
         with kept_with(conditions, "species"):
             with at_key("kinetics"):
-                kinetics._knows("N2")  # so that a mechanism's faults are reported under its own key
-                species = kinetics._species()
-            self.conditions = conditions = conditions._in_names_of(species, kinetics._knows)
+                kinetics.has_data_for("N2")  # so that a mechanism's faults are reported under its own key
+                species = kinetics.species_names()
+            self.conditions = conditions = conditions.in_names_of(species, kinetics.has_data_for)
             table = conditions.concentration if isinstance(conditions.concentration, dict) else {}
             self.named = list(conditions.composition or table)  # the species that the conditions name
             with at_key("kinetics"):
-                self.network = kinetics._network(self.named)
+                self.network = kinetics.network(self.named)
             gas = self.network.gas
             shipped = [name for name in gas.names if not gas.has_own_data(name)]
             note_isomers(shipped, [gas.names[index] for index in self.network.reacting])

@@ -33,7 +33,7 @@ class Pores:
     """Concentrations are [point, species] for the whole gas, and may be complex, for the complex step."""
 
     def __init__(self, catalyst: Catalyst, gas: Gas) -> None:
-        self._catalyst, self._gas, self._materials = catalyst, gas, catalyst._materials()
+        self._catalyst, self._gas, self._materials = catalyst, gas, catalyst.materials()
 
     @cached_property
     def _structure(self) -> Floats:
@@ -41,7 +41,7 @@ class Pores:
         rows = np.full((len(self._materials), 4), np.nan)
         for row, material in zip(rows, self._materials, strict=True):
             if material.diffusivity is None:
-                row[:3] = material.pore_diameter, *material._structure_factors()
+                row[:3] = material.pore_diameter, *material.structure_factors()
                 row[3] = row[2] * row[0] ** 2 / 32 if material.permeability is None else material.permeability
         return rows
 

@@ -42,7 +42,7 @@ class Duct(Spec):
 
     @property
     @abstractmethod
-    def _open_area(self) -> float: ...
+    def flow_area(self) -> float: ...
 
 
 class Plates(Duct):
@@ -56,7 +56,7 @@ class Plates(Duct):
         return 2 * self.gap
 
     @property
-    def _open_area(self) -> float:
+    def flow_area(self) -> float:
         return self.gap
 
 
@@ -71,7 +71,7 @@ class Tube(Duct):
         return self.diameter
 
     @property
-    def _open_area(self) -> float:
+    def flow_area(self) -> float:
         return math.pi * self.diameter**2 / 4
 
 
@@ -88,14 +88,14 @@ class Monolith(Duct):
         return 4 * self.cell.channel_area / self.cell.surface_area
 
     @property
-    def _open_area(self) -> float:
+    def flow_area(self) -> float:
         return self.cell.channel_area
 
-    def _open_section(self, refinements: int) -> Mesh:
+    def open_section(self, refinements: int) -> Mesh:
         """Curved triangles in the part of the channel that symmetry leaves. Its wall is the exposed surface."""
         size = self.hydraulic_diameter
         walls = [
-            patch.front for patch in self.cell._patches(Grading()) if patch.exposed and patch.front.length > 1e-7 * size
+            patch.front for patch in self.cell.coat_patches(Grading()) if patch.exposed and patch.front.length > 1e-7 * size
         ]
         options = {"Mesh.MeshSizeMax": _CELL_SIZE, "Mesh.MeshSizeFromCurvature": 0, "Mesh.Smoothing": 1}
         with gmsh_model(options) as gmsh:

@@ -14,20 +14,20 @@ class Shape(Spec):
     shape: str
 
     @abstractmethod
-    def _mesh(self, grading: Grading, level: int, order: int) -> Mesh:
+    def mesh(self, grading: Grading, level: int, order: int) -> Mesh:
         """The mesh at a level of refinement, with straight (order 1) or quadratic (order 2) cells."""
 
     @abstractmethod
-    def _symmetry(self) -> Symmetry:
+    def symmetry(self) -> Symmetry:
         """How the meshed part makes up the whole."""
 
-    def _fineness(self, level: int) -> float:
+    def fineness(self, level: int) -> float:
         """Proportional to one over the cell size."""
         return multiplier(level)
 
-    def _may_be_singular(self) -> bool:
+    def may_be_singular(self) -> bool:
         """Whether it may have a re-entrant corner, where the gradient is infinite."""
         return False
 
-    def _first_level(self, order: int) -> int:
+    def first_level(self, order: int) -> int:
         return 0

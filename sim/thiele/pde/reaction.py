@@ -78,7 +78,7 @@ class ReactionTerm(ScalableTerm):
             _ = feed.rates  # refuses conditions that lack a temperature which the rates need
         if amount is None:
             with at_key("catalyst"):
-                amount = require(catalyst or {"diffusivity": 1}, Catalyst, "catalyst")._amount(feed.network.basis)
+                amount = require(catalyst or {"diffusivity": 1}, Catalyst, "catalyst").active_amount(feed.network.basis)
         elif catalyst is not None:
             raise InputError("it takes the place of the catalyst. Give only one of the two.", "amount")
         self._amount = amount

@@ -52,14 +52,14 @@ class Meshing:
     def fineness(self, level: int) -> float:
         geometry = self._geometry
         return (
-            geometry._fineness(level + geometry._first_level(1)) if isinstance(geometry, Shape) else multiplier(level)
+            geometry.fineness(level + geometry.first_level(1)) if isinstance(geometry, Shape) else multiplier(level)
         )
 
     @property
     def symmetry(self) -> Symmetry:
         """How the meshed part makes up the whole."""
         if isinstance(self._geometry, Shape) and not self._whole:
-            return self._geometry._symmetry()
+            return self._geometry.symmetry()
         return Symmetry(mirrors=(1,) * isinstance(self._geometry, Plates))
 
     def at(self, level: int) -> tuple[Mesh, Any]:
@@ -75,7 +75,7 @@ class Meshing:
         if isinstance(geometry, Duct):
             (cells, surfaces), regions = _duct(geometry, self._skin, level), ["gas"]
         else:
-            cells = geometry._mesh(self._grading, level + geometry._first_level(1), 1)
+            cells = geometry.mesh(self._grading, level + geometry.first_level(1), 1)
         for axis in range(cells.dimension * self._whole):
             cells = _mirrored(cells, axis)
         return cells, to_fipy(cells, surfaces, regions)

@@ -14,14 +14,14 @@ class Kinetics(Spec):
     type: str
 
     @abstractmethod
-    def _network(self, feed: Sequence[str]) -> Network:
+    def network(self, feed: Sequence[str]) -> Network:
         """The reactions, in a gas that also holds the species of `feed`."""
 
-    def _species(self) -> list[str]:
+    def species_names(self) -> list[str]:
         """The names that a feed's are matched to. A law that refuses unknown names by itself needs none."""
         return []
 
-    def _knows(self, species: str) -> bool:
+    def has_data_for(self, species: str) -> bool:
         """Whether it brings its own data for a species."""
         return False
 

@@ -88,7 +88,7 @@ class Reactions(Kinetics):
     def __hash__(self) -> int:
         return hash((self.reactions, tuple(self.constants.items())))
 
-    def _species(self) -> list[str]:
+    def species_names(self) -> list[str]:
         formulas = [*(each.rate for each in self.reactions if isinstance(each.rate, str)), *self.constants.values()]
         variables = {name for text in formulas if isinstance(text, str) for name in names_in(text)}
         variables -= set(map(plain_name, self.constants))
@@ -99,7 +99,7 @@ class Reactions(Kinetics):
         others = sorted(name[2:] for name in variables if name[:2] in ("p_", "c_", "x_"))
         return list(dict.fromkeys([*reacting, *(name for name in others if not same_species(name, reacting))]))
 
-    def _network(self, feed: Sequence[str]) -> Network:
+    def network(self, feed: Sequence[str]) -> Network:
         changed = last_changes(self.species_file)
         return _compiled(self, tuple(feed), changed)
 

@@ -65,7 +65,7 @@ class Mechanism(Kinetics):
         state = super().__getstate__()
         return state | {"__dict__": {key: value for key, value in vars(self).items() if key != "_loaded"}}  # type: ignore[operator]
 
-    def _knows(self, species: str) -> bool:
+    def has_data_for(self, species: str) -> bool:
         return species in self._loaded.gas.species_names
 
     def _initial(self, sites: Sites) -> Floats:
@@ -111,7 +111,7 @@ class Mechanism(Kinetics):
     def _how_read(self, records: dict[str, Any]) -> list[str]:
         """How the files and the feed's names were read."""
         loaded, file = self._loaded, Path(self.file).name
-        own = {name: each.name for name, each in records.items() if self._knows(each.name)}
+        own = {name: each.name for name, each in records.items() if self.has_data_for(each.name)}
         said = [*loaded.readings]
         said += [f"The feed's {name} is taken as {each} of {file}." for name, each in own.items() if name != each]
         if borrowed := [name for name in own.values() if name in loaded.borrowed]:
@@ -144,7 +144,7 @@ class Mechanism(Kinetics):
             )
         return said
 
-    def _network(self, feed: Sequence[str]) -> Network:
+    def network(self, feed: Sequence[str]) -> Network:
         interface, phase = self._loaded.surface, self._loaded.gas
         file, reacts = Path(self.file).name, self.gas_reactions and phase.n_reactions > 0
         if self.gas_reactions and self._loaded.gas_faults:

@@ -61,10 +61,10 @@ class PowerLaw(Kinetics):
             raise InputError("a species' name has only letters, digits and underscores.", "reactant")
         return self
 
-    def _species(self) -> list[str]:
+    def species_names(self) -> list[str]:
         return [self.reactant]
 
-    def _network(self, feed: Sequence[str]) -> Network:
+    def network(self, feed: Sequence[str]) -> Network:
         gas = Gas(list(dict.fromkeys([self.reactant, *feed])))
         activation = self.activation_energy / GAS_CONSTANT
         coldness = 1 / self.reference_temperature if self.reference_temperature else 0.0

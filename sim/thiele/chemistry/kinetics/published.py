@@ -22,11 +22,11 @@ class _Published(Kinetics):
     @abstractmethod
     def _reactions(self, feed: Sequence[str]) -> Reactions: ...
 
-    def _species(self) -> list[str]:
-        return self._reactions(self._inhibitors)._species()
+    def species_names(self) -> list[str]:
+        return self._reactions(self._inhibitors).species_names()
 
-    def _network(self, feed: Sequence[str]) -> Network:
-        return replace(self._reactions(feed)._network(feed), caveats=self._caveats)
+    def network(self, feed: Sequence[str]) -> Network:
+        return replace(self._reactions(feed).network(feed), caveats=self._caveats)
 
     def _caveats(self, coldest: float, hottest: float, pressure: float) -> list[str]:
         outside = []

@@ -38,14 +38,14 @@ class Extrudate(Shape):
         area, perimeter = self._area_and_perimeter()
         return perimeter * self.height + 2 * area if self.height else perimeter
 
-    def _mesh(self, grading: Grading, level: int, order: int) -> Mesh:
+    def mesh(self, grading: Grading, level: int, order: int) -> Mesh:
         section = self._section(grading, level, order)
         if self.height is None:
             return section
         area, perimeter = self._area_and_perimeter()
         return product(section, half_line(self.height, "height", grading, level, order, 2 * area / perimeter))
 
-    def _symmetry(self) -> Symmetry:
+    def symmetry(self) -> Symmetry:
         section = self._section_symmetry()
         return replace(section, mirrors=(*section.mirrors, 2)) if self.height else section
 

@@ -51,7 +51,7 @@ class HoneycombCell(Shape):
         """The area and the perimeter of the cell, shrunk by `inset`."""
 
     @abstractmethod
-    def _patches(self, grading: Grading) -> list[Patch]: ...
+    def coat_patches(self, grading: Grading) -> list[Patch]: ...
 
     @model_validator(mode="after")
     def _coat_fits(self) -> Self:
@@ -132,12 +132,12 @@ class HoneycombCell(Shape):
             raise InputError(f"this coat doesn't fit the cell: {wanted:g} must lie between {bounds}.{cure}", name)
         return self._coated(brentq(lambda thickness: amount(thickness) - wanted, *limits, xtol=1e-10 * margin))
 
-    def _may_be_singular(self) -> bool:
+    def may_be_singular(self) -> bool:
         return not self._channel.radius
 
     def _corner_scale(self, grading: Grading) -> float:
         return self._channel.radius or grading.corner_scale(self._thickness)
 
-    def _mesh(self, grading: Grading, level: int, order: int) -> Mesh:
+    def mesh(self, grading: Grading, level: int, order: int) -> Mesh:
         grading.require_room(self._thickness, "the catalyst at its thinnest")
-        return mesh_patches(self._patches(grading), level, order)
+        return mesh_patches(self.coat_patches(grading), level, order)

@@ -58,7 +58,7 @@ class _Lobed(Extrudate):
         patches += layered(fan, Line(0, lobe.centre), grading, corner)
         return mesh_patches(patches, level, order)
 
-    def _may_be_singular(self) -> bool:
+    def may_be_singular(self) -> bool:
         return True
 
     def _section_symmetry(self) -> Symmetry:

@@ -24,7 +24,7 @@ class _PolygonalCell(HoneycombCell):
         apothem = self._inradius() - inset
         return self._sides * self._slope * apothem**2, 2 * self._sides * self._slope * apothem
 
-    def _patches(self, grading: Grading) -> list[Patch]:
+    def coat_patches(self, grading: Grading) -> list[Patch]:
         """From the middle of a side to a corner."""
         inset, radius = self._channel
         centre = (self._inradius() - inset) * complex(1, self._slope)
@@ -38,7 +38,7 @@ class _PolygonalCell(HoneycombCell):
             patches += layered(flat, Line(foot.real, foot), grading, end_scale=min(scale, self._thickness))
         return patches
 
-    def _symmetry(self) -> Symmetry:
+    def symmetry(self) -> Symmetry:
         return Symmetry(mirrors=(1,), rotations=self._sides)
 
 

@@ -38,15 +38,15 @@ class Slab(Shape):
         """The exposed area in m², per metre of each infinite side."""
         return sum(2 * self.volume / side for side in self._sides().values())
 
-    def _mesh(self, grading: Grading, level: int, order: int) -> Mesh:
+    def mesh(self, grading: Grading, level: int, order: int) -> Mesh:
         sides = self._sides()
         feature = min(sides.values()) / 2 if len(sides) > 1 else math.inf
         return reduce(product, [half_line(side, name, grading, level, order, feature) for name, side in sides.items()])
 
-    def _symmetry(self) -> Symmetry:
+    def symmetry(self) -> Symmetry:
         return Symmetry(mirrors=tuple(range(len(self._sides()))))
 
-    def _first_level(self, order: int) -> int:
+    def first_level(self, order: int) -> int:
         return LINE_FIRST_LEVEL if len(self._sides()) == 1 else 0
 
 
@@ -66,15 +66,15 @@ class Sphere(Shape):
         """m²."""
         return math.pi * self.diameter**2
 
-    def _mesh(self, grading: Grading, level: int, order: int) -> Mesh:
+    def mesh(self, grading: Grading, level: int, order: int) -> Mesh:
         radius = self.diameter / 2
         grading.require_room(radius, "the radius")
         return mesh_line(to_centre(radius, grading), [radius], level, order, radial_power=2)
 
-    def _symmetry(self) -> Symmetry:
+    def symmetry(self) -> Symmetry:
         return Symmetry()
 
-    def _first_level(self, order: int) -> int:
+    def first_level(self, order: int) -> int:
         return LINE_FIRST_LEVEL
 
 
@@ -84,7 +84,7 @@ class _Revolved(Extrudate):
     def _section_symmetry(self) -> Symmetry:
         return Symmetry()
 
-    def _first_level(self, order: int) -> int:
+    def first_level(self, order: int) -> int:
         return 0 if self.height else LINE_FIRST_LEVEL
 
     def _rim_scale(self) -> float:

@@ -99,7 +99,7 @@ class SinusoidalCell(HoneycombCell):
         """The direction from the cell's inside to the foil."""
         return cmath.phase(-1j * complex(self._trace(np.asarray(phase))[1]))
 
-    def _patches(self, grading: Grading) -> list[Patch]:
+    def coat_patches(self, grading: Grading) -> list[Patch]:
         """The right half: along the flat foil, around the tip, and up the wave."""
         inset, radius = self._channel
         first, last = self._span(inset)
@@ -143,5 +143,5 @@ class SinusoidalCell(HoneycombCell):
         )
         return [*patches, beyond]
 
-    def _symmetry(self) -> Symmetry:
+    def symmetry(self) -> Symmetry:
         return Symmetry(mirrors=(0,))

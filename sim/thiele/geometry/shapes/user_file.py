@@ -53,7 +53,7 @@ class GeometryFile(Shape):
     def _suffix(self) -> str:
         return self.file.suffix.lower()
 
-    def _mesh(self, grading: Grading, level: int, order: int) -> Mesh:
+    def mesh(self, grading: Grading, level: int, order: int) -> Mesh:
         if grading.interfaces:
             raise InputError("on a shape from a file, give each layer a region of the file, not a depth.", "catalyst")
         unit = self.unit or _STEP_UNIT
@@ -70,11 +70,11 @@ class GeometryFile(Shape):
             mesh = refine(mesh)
         return mesh if order == 2 else straighten(mesh)
 
-    def _symmetry(self) -> Symmetry:
+    def symmetry(self) -> Symmetry:
         return Symmetry()
 
-    def _may_be_singular(self) -> bool:
+    def may_be_singular(self) -> bool:
         return True
 
-    def _fineness(self, level: int) -> float:
+    def fineness(self, level: int) -> float:
         return 2.0**level

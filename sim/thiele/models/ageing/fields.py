@@ -23,7 +23,7 @@ def dataset(shape: Shape, run: Run, time: float) -> Any:
         fields["relative_concentration"] = deposition.concentration(
             len(pellet.deposits), loadings, deposition.temperature(loadings)
         )[0]
-    body, origin = whole_body(grid.mesh, shape._symmetry())
+    body, origin = whole_body(grid.mesh, shape.symmetry())
     return unstructured(
         body, dict(zip(fields, grid.at_points(np.column_stack(list(fields.values())))[origin].T, strict=True))
     )

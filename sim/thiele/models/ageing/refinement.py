@@ -61,7 +61,7 @@ def converged_run(shape: Shape, pellet: Pellet, settings: Numerics, budget: Budg
     while True:
         grid = run.deposition.grid
         history.append(measure(run))
-        fineness.append(shape._fineness(level))
+        fineness.append(shape.fineness(level))
         rows.append({"unknowns": grid.size, "time_steps": len(run.times) - 1, "life": run.end})
         limits = _limits(fineness, history, tolerance, run)
         if _shuts_reactant_out(run, thinnest):  # then the activity may be nothing at all

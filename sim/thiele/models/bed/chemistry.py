@@ -29,7 +29,7 @@ def density_and_viscosity(fluid: Fluid, conditions: Conditions, gas: Gas | None 
         return density, viscosity
     if gas is None:
         with kept_with(conditions, "species"):
-            conditions = conditions._in_names_of([], lambda name: False)
+            conditions = conditions.in_names_of([], lambda name: False)
     composition, temperature = conditions.composition, conditions.temperature
     if not (composition and temperature):
         raise InputError(_NO_GAS, f"fluid.{'viscosity' if density else 'density'}")
@@ -63,7 +63,7 @@ class Chemistry:
         self._choose_fields(fluid)
         species = self.order.tolist()
         with at_key("catalyst"):
-            self.amount, self._pores = catalyst._amount(network.basis), Pores(catalyst, self.gas)
+            self.amount, self._pores = catalyst.active_amount(network.basis), Pores(catalyst, self.gas)
             self.in_pores = self._pores.diffusivities(self.feed, self.temperature, species)[0]
         if fluid.diffusivity is None:
             every = mixture_diffusivities(self._binary[None], fractions(self.feed[None]), self.gas.molar_masses)
@@ -110,7 +110,7 @@ class Chemistry:
         """[species, cell], from those in the open gas. Under Fick's law they stay the feed's."""
         if self.catalyst.flux == "fick":
             return np.broadcast_to(self.in_pores[:, None], in_gas.shape).astype(np.float32, order="C")
-        knudsen_factor, molecular_factor = self.catalyst._structure_factors()
+        knudsen_factor, molecular_factor = self.catalyst.structure_factors()
         knudsen = (
             knudsen_factor
             * knudsen_diffusivities(self.gas, self.catalyst.pore_diameter, self.temperature)[0, self.order]

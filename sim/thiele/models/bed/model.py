@@ -86,7 +86,7 @@ def bed(
     with progress.showing_progress():
         with at_key("geometry"):
             packed = allowance.packed(geometry)
-        velocity = conditions._velocity(_space(geometry, catalyst), density)
+        velocity = conditions.velocity_through(_space(geometry, catalyst), density)
         dynamic = density * velocity**2
         ladder = Ladder(geometry, chemistry, density, viscosity, velocity, settings)
         sizes = ladder.sizes()

@@ -97,7 +97,7 @@ class _Solved(NamedTuple):
 @lru_cache(maxsize=3 * 64)
 def _solved(cell: HoneycombCell, refinements: int) -> _Solved:
     duct = Monolith(cell=cell, length=1)
-    grid, size = finite_elements(duct._open_section(refinements)), duct.hydraulic_diameter
+    grid, size = finite_elements(duct.open_section(refinements)), duct.hydraulic_diameter
     volume, free = grid.volume, np.setdiff1d(np.arange(grid.size), grid.surface_unknowns)
 
     def matrix(entries: Floats) -> Sparse:

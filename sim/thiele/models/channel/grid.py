@@ -71,7 +71,7 @@ class Grid:
             self.x, self.y = centres[0, :: len(self.y_faces) - 1], centres[1, : len(self.y_faces) - 1]
             gaps = np.diff(np.append(self.y, half_width))
         # Both halves of the gap between plates count, and a monolith's channel keeps its own area and perimeter.
-        wetted = 4 * duct._open_area / duct.hydraulic_diameter
+        wetted = 4 * duct.flow_area / duct.hydraulic_diameter
         self.perimeters = wetted * (self.y_faces / half_width) ** self.radial_power
         self.areas = np.diff(self.y_faces * self.perimeters) / (self.radial_power + 1)
         self.widths, self.wall = np.diff(self.x_faces), len(self.y)

@@ -20,7 +20,7 @@ _REPORTED = 1e-6  # the least mole fraction in the feed that gets a conversion
 
 
 def _space(duct: Duct, catalyst: Catalyst | None, wall: Wall) -> Space:
-    area, length = duct._open_area, duct.length - duct.inert_length
+    area, length = duct.flow_area, duct.length - duct.inert_length
     cell = duct.cell if isinstance(duct, Monolith) else None
 
     def mass() -> float:
@@ -28,7 +28,7 @@ def _space(duct: Duct, catalyst: Catalyst | None, wall: Wall) -> Space:
         if not (coat and catalyst):
             key = "catalyst" if coat else "wall.washcoat_thickness"
             raise InputError("missing. A space velocity per mass of catalyst needs a washcoat.", key)
-        return catalyst._mass(coat * length)
+        return catalyst.mass_of(coat * length)
 
     if cell:
         return Space(area, length / cell.cell_density, "the catalytic length of one cell with its walls", mass)
@@ -55,8 +55,8 @@ class Problem:
         with at_key("conditions"):
             self.thermo, self.masses = gas.thermo, gas.molar_masses
         network, self.density = feed.network, float(feed.concentrations @ self.masses)
-        self.velocity = conditions._velocity(_space(duct, catalyst, wall), self.density)
-        self.conditions = conditions._at_velocity(self.velocity)
+        self.velocity = conditions.velocity_through(_space(duct, catalyst, wall), self.density)
+        self.conditions = conditions.at_velocity(self.velocity)
         self.mole_fractions = feed.concentrations / feed.concentrations.sum()
         self.feed = feed.concentrations * self.masses / self.density
         self.carrier = int(self.feed.argmax())

@@ -84,7 +84,7 @@ def _uptake(body: _Body, source: Floats) -> float:
 @lru_cache(maxsize=16)
 def _cell(cell: HoneycombCell, skin: float, level: int) -> _Body:
     thickness = cell.volume / cell.surface_area
-    grid = finite_elements(cell._mesh(Grading((skin * thickness,)), level, 2))
+    grid = finite_elements(cell.mesh(Grading((skin * thickness,)), level, 2))
     free, area = np.setdiff1d(np.arange(grid.size), grid.surface_unknowns), grid.surface.weights.sum()
     stiffness = grid.pattern.matrix(grid.stiffness(np.ones((len(grid.flux.weights), 1)))[:, :, None])
     weights = grid.volume.weights / (area * thickness)

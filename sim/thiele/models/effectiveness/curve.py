@@ -116,7 +116,7 @@ def _all_at_once(
             break
         consumed = -(balances.local_rates(coarser[1]).values @ problem.yields[:, problem.key]).reshape(len(factors), -1)
         history.append(consumed @ volume.weights * len(factors) / (factors * ideal_consumption(balances)))
-        fineness.append(shape._fineness(level))
+        fineness.append(shape.fineness(level))
         length = volume.weights @ (problem.amounts[volume.regions] > 0) / grid.surface.weights.sum()
         if len(history) >= 3:
             estimates = [extrapolate(fineness, values, grid.order) for values in np.transpose(history).tolist()]

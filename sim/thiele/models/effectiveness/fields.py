@@ -40,7 +40,7 @@ def _named(problem: Problem, state: Floats, regions: Ints, log_activity: float) 
 def _dataset(shape: Shape, solution: Callable[[], Found], number: int) -> Any:
     found = solution()
     grid, point = found.balances.grid, found.states[number]
-    body, origin = whole_body(split(grid.mesh), shape._symmetry())
+    body, origin = whole_body(split(grid.mesh), shape.symmetry())
     regions = np.zeros(len(body.points), dtype=int)
     regions[body.cells] = body.regions[:, None]
     return unstructured(

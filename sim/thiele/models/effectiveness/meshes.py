@@ -48,7 +48,7 @@ class Meshes:
         self._regions = tuple(layer.region for layer in catalyst.layers if layer.region)
         if self._regions and not isinstance(shape, GeometryFile):
             raise InputError("only a shape from a file has regions. Give each layer a thickness.", "catalyst.layers")
-        self.first_level = shape._first_level(_order(numerics.method))
+        self.first_level = shape.first_level(_order(numerics.method))
         if (
             not self.first_level
             and not isinstance(shape, GeometryFile)
@@ -62,21 +62,21 @@ class Meshes:
     def at(self, level: int, method: str | None = None) -> Discretization:
         # Rounding lets the cases of a curve or a fit share their meshes.
         depths = tuple(np.exp2(np.floor(np.log2(np.minimum(self.penetration, 1e3)))).tolist())
-        grading = Grading(depths, self._catalyst._depths(), self._numerics.tolerance, self._regions, self.centre)
+        grading = Grading(depths, self._catalyst.layer_depths(), self._numerics.tolerance, self._regions, self.centre)
         method = method or self._numerics.method
         if isinstance(self.shape, GeometryFile):  # never kept, because a file can change
-            mesh = self.shape._mesh(grading, level, _order(method))
+            mesh = self.shape.mesh(grading, level, _order(method))
             if self._slivers is None and method == "fv":  # all levels need the same scheme
                 self._slivers = has_slivers(mesh)
             return _discretize(mesh, method, bool(self._slivers))
         slot = _slot(self.shape, grading, level, method)
-        grid = slot[0] if slot else _discretize(self.shape._mesh(grading, level, _order(method)), method)
+        grid = slot[0] if slot else _discretize(self.shape.mesh(grading, level, _order(method)), method)
         slot[:] = [grid] if len(grid.mesh.cells) <= _LARGEST_KEPT else []
         return grid
 
     def can_refine(self, grid: Discretization, level: int, fields: int) -> bool:
         dimension = grid.mesh.dimension
-        growth = (self.shape._fineness(level + 1) / self.shape._fineness(level)) ** dimension
+        growth = (self.shape.fineness(level + 1) / self.shape.fineness(level)) ** dimension
         # Coupled fields fill their blocks, so memory grows faster than their number.
         usual = _MAX_UNKNOWNS["fe" if self._slivers else self._numerics.method][dimension - 1] / math.sqrt(fields)
         return grid.size * fields * growth <= (self._numerics.max_unknowns or usual)

@@ -14,7 +14,7 @@ def observed_rate(problem: Problem, grid: Discretization) -> float:
     given, volume = problem.conditions.observed_rate, grid.volume
     with at_key("conditions.observed_rate"):
         if parse_unit(split_quantity(given)[1]).measures(parse_unit("mol/kg/s")):
-            densities = [material.density for material in problem.catalyst._materials()]
+            densities = [material.density for material in problem.catalyst.materials()]
             if None in densities:
                 raise InputError("a rate per mass needs catalyst.density.")
             mass = sum(volume.weights[volume.regions == i].sum() * density for i, density in enumerate(densities))

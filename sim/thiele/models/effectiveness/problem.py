@@ -21,7 +21,7 @@ class Problem:
     """The fields are the concentrations of `species`, and then the temperature if the body is `heated`."""
 
     def __init__(self, kinetics: Kinetics, catalyst: Catalyst, conditions: Conditions, activity: float = 1.0) -> None:
-        feed, materials = Feed(kinetics, conditions), catalyst._materials()
+        feed, materials = Feed(kinetics, conditions), catalyst.materials()
         self.catalyst, self.conditions, self.network = catalyst, feed.conditions, feed.network
         network = feed.network
         if network.in_gas:
@@ -39,7 +39,7 @@ class Problem:
             self.film = self._film()
         self.bulk = self._join(self.feed[self.species], self.temperature)
         with at_key("catalyst"):
-            self.amounts = activity * np.array([material._amount(network.basis) for material in materials])
+            self.amounts = activity * np.array([material.active_amount(network.basis) for material in materials])
             diffusivities = self.pores.diffusivities(self.feed, self.temperature, self.species)
         conductivities = np.array([[material.conductivity or 0.0] for material in materials])
         self.conductances = self._join(diffusivities, conductivities)  # [region, field]
@@ -60,7 +60,7 @@ class Problem:
         return np.concatenate([of_species, np.broadcast_to(of_temperature, (*of_species.shape[:-1], 1))], axis=-1)
 
     def _require_what_is_used(self, feed: Feed) -> None:
-        from_pores = any(material.diffusivity is None for material in self.catalyst._materials())
+        from_pores = any(material.diffusivity is None for material in self.catalyst.materials())
         if self.conditions.temperature is None and (self.heated or from_pores):
             raise InputError("missing. The heat balance or the pores' diffusivities depend on it.", "temperature")
         if from_pores and not feed.named:
@@ -77,7 +77,7 @@ class Problem:
     @cached_property
     def capacities(self) -> Floats:
         """What a unit change of each field stores in a unit volume, [region, field]."""
-        materials = self.catalyst._materials()
+        materials = self.catalyst.materials()
         capacities = np.array([[material.porosity or 1.0] * len(self.bulk) for material in materials])
         if self.heated:
             unit_lewis = capacities[:, -1] * self.conductances[:, -1] / self.conductances[:, self.key]

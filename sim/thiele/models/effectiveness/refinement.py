@@ -160,7 +160,7 @@ class _Sequence:
         if name in EXTREMES:
             return extrapolate_extreme
         if self._grid.order > 2:
-            return extrapolate_warily if self._descent.abrupt or self._meshes.shape._may_be_singular() else extrapolate
+            return extrapolate_warily if self._descent.abrupt or self._meshes.shape.may_be_singular() else extrapolate
         if self._descent.last_order < _SHARP_EDGE_ORDER:
             return extrapolate_warily
         return extrapolate_jolted if self._descent.last_order < _SMOOTH_EDGE_ORDER else extrapolate
@@ -169,7 +169,7 @@ class _Sequence:
         if len(values) == 1:
             return Estimate(values[0], math.inf)
         method = self._method(name)
-        value, error = method([self._meshes.shape._fineness(each) for each in self._numbers], values, self._grid.order)
+        value, error = method([self._meshes.shape.fineness(each) for each in self._numbers], values, self._grid.order)
         return Estimate(value, error if name in GEOMETRIC else error + iteration_error(self._tolerance) * abs(value))
 
     def answer(self) -> Answer:
@@ -250,13 +250,13 @@ def for_pictures(answer: Answer, meshes: Meshes, numerics: Numerics, solver: Sol
 
     Extrapolation makes good numbers from very few cells, but the fields gain nothing from it.
     """
-    symmetry, level = meshes.shape._symmetry(), answer.level
+    symmetry, level = meshes.shape.symmetry(), answer.level
     small = [each for each in answer.levels if whole_body_cells(each.balances.grid.mesh, symmetry) <= _MOST_STORED]
     found = (small or answer.levels[:1])[-1]
     problem, budget = found.balances.problem, Budget(numerics.max_seconds)
     while not answer.stall and (found is answer.levels[-1] or level > answer.level):
         grid = found.balances.grid
-        growth = (meshes.shape._fineness(level + 1) / meshes.shape._fineness(level)) ** grid.mesh.dimension
+        growth = (meshes.shape.fineness(level + 1) / meshes.shape.fineness(level)) ** grid.mesh.dimension
         enough = grid.size >= _FEWEST_SHOWN[grid.mesh.dimension - 1] or grid.mesh.places is None
         if enough or growth * whole_body_cells(grid.mesh, symmetry) > _MOST_STORED:
             break

@@ -71,7 +71,7 @@ def _outer_resistances(problem: Problem, grid: Discretization) -> tuple[Floats, 
         thicknesses = [grid.volume.weights[grid.volume.regions == layer].sum() / area for layer in layers]
         return 1 / problem.film + np.array(thicknesses) @ (1 / problem.conductances[: len(layers)]), 1.0
     power = grid.mesh.radial_power
-    radii = grid.mesh.points.max() - np.array([0.0, *problem.catalyst._depths()[: len(layers)]])
+    radii = grid.mesh.points.max() - np.array([0.0, *problem.catalyst.layer_depths()[: len(layers)]])
     outer, inner, core = radii[:-1], radii[1:], radii[-1]
     thicknesses = core**power * (np.log(outer / inner) if power == 1 else 1 / inner - 1 / outer)
     area_ratio = (core / radii[0]) ** power
