@@ -76,7 +76,9 @@ def test_a_files_groups_carry_a_jump_in_diffusivity_at_second_order(drawing):
         c, core = fipy.CellVariable(mesh=mesh), mesh.physicalCells["channel"]
         c.constrain(0.0, mesh.physicalFaces["back"])
         (pde.DiffusionTerm(1e-6 * (1 + 99 * core)) + 1.0 * core).solve(c)
-        return np.average(c.value, weights=mesh.cellVolumes * core.value) - (np.log(1.5) / 2 + 1 / 800)
+        radius = 1e3 * np.hypot(*mesh.cellCenters.value)
+        exact = np.where(core.value, np.log(1.5) / 2 + (1 - radius**2) / 400, np.log(1.5 / radius) / 2)
+        return np.average(np.abs(c.value - exact), weights=mesh.cellVolumes)
 
     assert fitted_order([2, 4, 8], [error(level) for level in (1, 2, 3)]) == pytest.approx(2, abs=0.15)
 

@@ -95,7 +95,9 @@ class Monolith(Duct):
         """Curved triangles in the part of the channel that symmetry leaves. Its wall is the exposed surface."""
         size = self.hydraulic_diameter
         walls = [
-            patch.front for patch in self.cell.coat_patches(Grading()) if patch.exposed and patch.front.length > 1e-7 * size
+            patch.front
+            for patch in self.cell.coat_patches(Grading())
+            if patch.exposed and patch.front.length > 1e-7 * size
         ]
         options = {"Mesh.MeshSizeMax": _CELL_SIZE, "Mesh.MeshSizeFromCurvature": 0, "Mesh.Smoothing": 1}
         with gmsh_model(options) as gmsh:

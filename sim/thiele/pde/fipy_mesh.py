@@ -1,6 +1,6 @@
 """FiPy meshes from arrays. FiPy's own gmsh reader needs an executable, and takes only format 2."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
@@ -11,10 +11,10 @@ from thiele.geometry.mesh import Mesh, number_rows
 SURFACE = "surface"
 
 
-def to_fipy(mesh: Mesh, surfaces: Mapping[str, Flags] | None = None, regions: Sequence[str] = ("catalyst",)) -> Any:
+def to_fipy(mesh: Mesh, surfaces: Mapping[str, Flags] | None = None, regions: Mapping[str, Flags] | None = None) -> Any:
     """The FiPy mesh of straight cells. On a radial mesh, its areas and volumes are those of the body of revolution.
 
-    `surfaces` are named faces beside the exposed ones, each [cell, face], and `regions` name the mesh's in turn.
+    `surfaces` are named faces beside the exposed ones, each [cell, face], and `regions` named cells.
     """
     import fipy
     from fipy.meshes.mesh import Mesh as Mesh3D
@@ -41,9 +41,7 @@ def to_fipy(mesh: Mesh, surfaces: Mapping[str, Flags] | None = None, regions: Se
         name: fipy.FaceVariable(mesh=grid, value=np.isin(np.arange(grid.numberOfFaces), faces[marked]))
         for name, marked in {**(surfaces or {}), SURFACE: mesh.exposed}.items()
     }
-    grid.physicalCells = {
-        name: fipy.CellVariable(mesh=grid, value=mesh.regions == number) for number, name in enumerate(regions)
-    }
+    grid.physicalCells = {name: fipy.CellVariable(mesh=grid, value=inside) for name, inside in (regions or {}).items()}
     grid.regions = mesh.regions  # [cell]; a diffusivity may jump between two
     return grid
 

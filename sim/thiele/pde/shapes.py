@@ -51,9 +51,7 @@ class Meshing:
 
     def fineness(self, level: int) -> float:
         geometry = self._geometry
-        return (
-            geometry.fineness(level + geometry.first_level(1)) if isinstance(geometry, Shape) else multiplier(level)
-        )
+        return geometry.fineness(level + geometry.first_level(1)) if isinstance(geometry, Shape) else multiplier(level)
 
     @property
     def symmetry(self) -> Symmetry:
@@ -69,16 +67,14 @@ class Meshing:
         regions = regions if len(regions) > 1 else ["catalyst"]
         if isinstance(geometry, GeometryFile):
             cells, surfaces, groups = geometry.with_groups(self._grading, level)
-            grid = to_fipy(cells, surfaces, ())
-            grid.physicalCells = {name: grid.cell_mask(marked) for name, marked in groups.items()}
-            return cells, grid
+            return cells, to_fipy(cells, surfaces, groups or {"catalyst": cells.regions >= 0})
         if isinstance(geometry, Duct):
             (cells, surfaces), regions = _duct(geometry, self._skin, level), ["gas"]
         else:
             cells = geometry.mesh(self._grading, level + geometry.first_level(1), 1)
         for axis in range(cells.dimension * self._whole):
             cells = _mirrored(cells, axis)
-        return cells, to_fipy(cells, surfaces, regions)
+        return cells, to_fipy(cells, surfaces, {name: cells.regions == number for number, name in enumerate(regions)})
 
 
 def mesh(

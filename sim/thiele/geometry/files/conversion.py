@@ -145,21 +145,42 @@ def _require_volume(mesh: Mesh) -> None:
         )
 
 
-def _exposed(mesh: Mesh, surfaces: list[Block] | None) -> Flags:
+def groups(source: LabelledMesh, regions: Sequence[str]) -> tuple[dict[str, Flags], dict[str, Flags]]:
+    """The file's named surfaces, each [cell, face], and regions, each [cell], on the cells that `convert` gives."""
+    dimension, source = max(block.kind.dimension for block in source.blocks), merged(source)[0]
+    bodies = named(
+        [block for block in source.blocks if block.kind.dimension == dimension], regions, "region", "regions"
+    )
+    surfaces = [block for block in source.blocks if block.kind.dimension == dimension - 1]
+    mesh = _one_kind(bodies, source.points, ())
+    faces = {
+        name: _faces_on(mesh, [block for block in surfaces if name in block.names])[0].reshape(len(mesh.cells), -1)
+        for name in sorted({name for block in surfaces for name in block.names})
+    }
+    names = sorted({name for block in bodies for name in block.names})
+    cells = {name: _one_kind(bodies, source.points, [name]).regions == 0 for name in names}
+    return {name: marked for name, marked in faces.items() if marked.any()}, cells
+
+
+def _faces_on(mesh: Mesh, surfaces: list[Block]) -> tuple[Flags, Ints]:
+    """For each face of each cell: whether it lies on the surfaces, and how many cells share it."""
     faces = mesh.cells[:, mesh.element.faces].reshape(-1, mesh.element.faces.shape[1])
     wanted = [
         block.nodes[:, : block.kind.corners] if not mesh.element.simplex else _simplices(block.kind, block.nodes)
-        for block in surfaces or []
+        for block in surfaces
     ]
     wanted = [rows for rows in wanted if rows.shape[1] == faces.shape[1]]
     _, numbers = number_rows(np.sort(np.vstack([faces, *wanted]), axis=1))
     own = numbers[: len(faces)]
-    sharing = np.bincount(own)[own]
+    return np.isin(own, numbers[len(faces) :]), np.bincount(own)[own]
+
+
+def _exposed(mesh: Mesh, surfaces: list[Block] | None) -> Flags:
+    chosen, sharing = _faces_on(mesh, surfaces or [])
     if sharing.max() > 2:
         raise InputError("the mesh is broken: its cells overlap. Mesh it again.", "file")
     if surfaces is None:
         return (sharing == 1).reshape(len(mesh.cells), -1)
-    chosen = np.isin(own, numbers[len(faces) :])
     if (chosen & (sharing == 2)).any():
         raise InputError(
             "this surface runs through the inside of the mesh. List in `regions` only the catalyst's side of it.",

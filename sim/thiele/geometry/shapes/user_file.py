@@ -1,15 +1,19 @@
 """A shape from the user's own mesh or drawing."""
 
+from dataclasses import replace
 from typing import Annotated, Literal, Self
 
+import numpy as np
 from pydantic import BeforeValidator, Field, model_validator
 
+from thiele.arrays import Flags
 from thiele.errors import InputError
 from thiele.geometry.body import Symmetry
-from thiele.geometry.files.conversion import convert
+from thiele.geometry.files.conversion import convert, groups
+from thiele.geometry.files.labelled import LabelledMesh
 from thiele.geometry.files.reading import MESHES, read_geometry
 from thiele.geometry.grading import Grading
-from thiele.geometry.mesh import Mesh, refine, straighten
+from thiele.geometry.mesh import Mesh, number_rows, refine, straighten
 from thiele.geometry.shape import Shape
 from thiele.inputs.fields import Length, as_length
 from thiele.inputs.files import ExistingFile
@@ -53,7 +57,7 @@ class GeometryFile(Shape):
     def _suffix(self) -> str:
         return self.file.suffix.lower()
 
-    def mesh(self, grading: Grading, level: int, order: int) -> Mesh:
+    def _read(self, grading: Grading, level: int) -> tuple[LabelledMesh, Mesh]:
         if grading.interfaces:
             raise InputError("on a shape from a file, give each layer a region of the file, not a depth.", "catalyst")
         unit = self.unit or _STEP_UNIT
@@ -66,9 +70,27 @@ class GeometryFile(Shape):
         with kept_with(self, "file"):
             stated = f"with lengths in units of {1e3 * unit:g} mm" if self.unit else "in the unit that it states"
             note(" ".join([f"Read {self.file.name}, {stated}.", *sentences]))
+        return source, mesh
+
+    def _refined(self, mesh: Mesh, level: int) -> Mesh:
+        """A drawing is meshed anew for each level, and a mesh's cells are split."""
         for _ in range(level if self._suffix in MESHES else 0):
             mesh = refine(mesh)
+        return mesh
+
+    def mesh(self, grading: Grading, level: int, order: int) -> Mesh:
+        mesh = self._refined(self._read(grading, level)[1], level)
         return mesh if order == 2 else straighten(mesh)
+
+    def with_groups(self, grading: Grading, level: int) -> tuple[Mesh, dict[str, Flags], dict[str, Flags]]:
+        """Straight cells, with the file's named surfaces, each [cell, face], and regions, each [cell]."""
+        source, coarse = self._read(grading, level)
+        surfaces, regions = groups(source, self.regions)
+        # Groups may overlap, so each set of them is a region of its own.
+        kinds = number_rows(np.column_stack([coarse.regions, *regions.values()]))[1]
+        fine = straighten(self._refined(replace(coarse, regions=kinds), level))
+        surfaces = {name: self._refined(replace(coarse, exposed=on), level).exposed for name, on in surfaces.items()}
+        return fine, surfaces, {name: np.isin(fine.regions, kinds[inside]) for name, inside in regions.items()}
 
     def symmetry(self) -> Symmetry:
         return Symmetry()
