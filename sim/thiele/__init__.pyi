@@ -5,6 +5,7 @@ from .chemistry.catalyst import Catalyst as Catalyst
 from .chemistry.catalyst import Layer as Layer
 from .chemistry.conditions import Conditions as Conditions
 from .chemistry.exhaust import Exhaust as Exhaust
+from .chemistry.fluid import Fluid as Fluid
 from .chemistry.kinetics.formula import Reaction as Reaction
 from .chemistry.kinetics.formula import Reactions as Reactions
 from .chemistry.kinetics.mechanism import Mechanism as Mechanism
@@ -48,7 +49,6 @@ from .models.ageing.inputs import Precursor as Precursor
 from .models.ageing.inputs import Reactant as Reactant
 from .models.ageing.profiles import ageing as ageing
 from .models.ageing.service import service_life as service_life
-from .models.bed.inputs import Fluid as Fluid
 from .models.bed.model import bed as bed
 from .models.channel.inputs import Wall as Wall
 from .models.channel.light_off import light_off as light_off

@@ -17,9 +17,10 @@ from thiele.inputs.spec import Spec
 from thiele.inputs.units import converts, parse_unit, split_quantity
 
 USED_BY = {  # the keys that not every model takes
-    **dict.fromkeys(("concentration", "key_species"), ("effectiveness", "bed")),
-    **dict.fromkeys(("mass_transfer_coefficient", "heat_transfer_coefficient", "observed_rate"), ("effectiveness",)),
-    **dict.fromkeys(("velocity", "flow_rate", "ghsv", "whsv"), ("channel", "bed")),
+    **dict.fromkeys(("concentration", "key_species"), ("effectiveness", "bed", "packed-tube")),
+    **dict.fromkeys(("mass_transfer_coefficient", "heat_transfer_coefficient"), ("effectiveness", "packed-tube")),
+    **dict.fromkeys(("velocity", "flow_rate", "ghsv", "whsv"), ("channel", "bed", "packed-tube")),
+    "observed_rate": ("effectiveness",),
     **dict.fromkeys(("inlet", "profile"), ("channel",)),
 }
 _FLOWS = ("mol/s", "kg/s", "m^3/s")

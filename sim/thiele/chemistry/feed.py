@@ -11,6 +11,7 @@ from thiele.chemistry.kinetics import Kinetics
 from thiele.chemistry.mechanisms.coverages import SteadyCoverages
 from thiele.chemistry.names import note_isomers, same_species
 from thiele.chemistry.network import Rates
+from thiele.chemistry.phases import Phase
 from thiele.errors import InputError, at_key, suggest
 from thiele.inputs.readings import kept_with
 
@@ -33,6 +34,7 @@ class Feed:
             gas = self.network.gas
             shipped = [name for name in gas.names if not gas.has_own_data(name)]
             note_isomers(shipped, [gas.names[index] for index in self.network.reacting])
+        self.phase = Phase(gas)
         self.temperature = conditions.temperature or _ROOM_TEMPERATURE
         with at_key("conditions"):
             self.concentrations = self._concentrations()  # mol/m³

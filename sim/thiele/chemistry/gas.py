@@ -100,7 +100,12 @@ class Gas:
 
     @cached_property
     def thermo(self) -> Thermo:
-        return Thermo(self.solution.species())
+        return self.thermo_of(range(len(self.names)))
+
+    def thermo_of(self, species: Sequence[int], instead: str = "give fluid.heat_capacity") -> Thermo:
+        """`instead` is what the user can do if one of them has no data."""
+        counts = np.isin(np.arange(len(self.names)), species) * 1.0
+        return Thermo([model for _, model in self._thermo(counts, instead)])
 
     @cached_property
     def _fits(self) -> dict[str, Floats]:

@@ -24,8 +24,9 @@ def _as_polynomials(model: Any) -> Floats | None:
 class Thermo:
     """Temperatures are [point], and results [point, species]."""
 
-    def __init__(self, records: Sequence[Any]) -> None:
-        self._models = [record.thermo for record in records]
+    def __init__(self, models: Sequence[Any]) -> None:
+        """`models` are the `thermo` of Cantera's species."""
+        self._models = models
         # Nearly all data can be put as NASA's two polynomials. Cantera is asked for the rest, a point at a time.
         polynomials = [_as_polynomials(model) for model in self._models]
         self._others = [index for index, each in enumerate(polynomials) if each is None]

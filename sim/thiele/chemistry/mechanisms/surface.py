@@ -82,7 +82,7 @@ class Surface:
         if self._plain:
             self._constants = RateConstants(reactions, self.names, interface.site_density)
             self._signs = np.concatenate([self._constants.signs, -self._constants.signs[self._reversible]])
-            self._thermo = Thermo(self.records) if len(self._reversible) else None
+            self._thermo = Thermo([each.thermo for each in self.records]) if len(self._reversible) else None
 
     def findings(self, coverages: Floats) -> list[str]:
         """What blocks the surface, if anything does, from the final coverages [point, species]."""

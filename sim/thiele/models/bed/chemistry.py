@@ -10,13 +10,13 @@ from thiele.chemistry.catalyst import Catalyst
 from thiele.chemistry.conditions import Conditions
 from thiele.chemistry.diffusion import fractions, knudsen_diffusivities, mixture_diffusivities
 from thiele.chemistry.feed import Feed
+from thiele.chemistry.fluid import Fluid
 from thiele.chemistry.gas import Gas
 from thiele.chemistry.kinetics import Kinetics
 from thiele.chemistry.network import Rates
 from thiele.chemistry.pores import Pores, per_species
 from thiele.errors import InputError, at_key
 from thiele.inputs.readings import kept_with
-from thiele.models.bed.inputs import Fluid
 
 _FLOOR = 1e-6  # of the key species' concentration; the linear solves have too few digits for less
 _NO_GAS = "missing. Give it, or the conditions' composition and temperature."

@@ -1,22 +1,9 @@
 """What a bed needs besides its packing and its kinetics."""
 
-from typing import Annotated
-
 from pydantic import Field
 
-from thiele.inputs.fields import Duration, In, Length, Tolerance
+from thiele.inputs.fields import Duration, Length, Tolerance
 from thiele.inputs.spec import Spec
-
-
-class Fluid(Spec):
-    """Properties that replace those of the feed's composition."""
-
-    density: Annotated[float, In("kg/m^3")] | None = Field(None, description="the feed's density")
-    viscosity: Annotated[float, In("Pa s")] | None = Field(None, description="the dynamic viscosity")
-    diffusivity: Annotated[float | dict[str, float], In("m^2/s", by_species=True)] | None = Field(
-        None, description="in the open gas, one for all species or a table; mixture-averaged if left out"
-    )
-    variable_density: bool = Field(False, description="whether the density follows the composition")
 
 
 class Numerics(Spec):

@@ -9,6 +9,7 @@ from thiele import progress
 from thiele.arrays import Floats
 from thiele.chemistry.catalyst import Catalyst
 from thiele.chemistry.conditions import Conditions, Space, conditions_for
+from thiele.chemistry.fluid import Fluid, fluid_for
 from thiele.chemistry.kinetics import Kinetics, require_kinetics
 from thiele.errors import at_key
 from thiele.geometry.packings.bed import PackedBed
@@ -17,7 +18,7 @@ from thiele.inputs.arguments import require
 from thiele.models.bed import fields, shortcuts
 from thiele.models.bed.allowance import Allowance
 from thiele.models.bed.chemistry import Chemistry, density_and_viscosity
-from thiele.models.bed.inputs import Fluid, Numerics
+from thiele.models.bed.inputs import Numerics
 from thiele.models.bed.ladder import Ladder
 from thiele.models.bed.measures import closure, measure
 from thiele.models.bed.results import (
@@ -71,7 +72,7 @@ def bed(
     `max_seconds`.
     """
     geometry, conditions = require(geometry, PackedBed, "geometry"), conditions_for("bed", conditions)
-    fluid, settings = require(fluid or {}, Fluid, "fluid"), require(numerics, Numerics, "numerics")
+    fluid, settings = fluid_for("bed", fluid), require(numerics, Numerics, "numerics")
     inputs: dict[str, Any] = {"geometry": geometry}
     if kinetics is None:
         chemistry, (density, viscosity) = None, density_and_viscosity(fluid, conditions)

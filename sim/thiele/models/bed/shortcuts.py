@@ -3,10 +3,10 @@
 from typing import Any, NamedTuple
 
 from thiele.chemistry.conditions import Conditions
+from thiele.chemistry.fluid import Fluid
 from thiele.geometry.packings.bed import PackedBed
 from thiele.models.bed.chemistry import Chemistry
 from thiele.models.bed.ends import Ends
-from thiele.models.bed.inputs import Fluid
 from thiele.models.bed.ladder import Level
 from thiele.models.bed.measures import flows
 

@@ -67,7 +67,9 @@ class Coat:
         with at_key("catalyst"):
             basis = network.basis
             by_amount = basis != "area" or (wall.area_ratio is None and catalyst.specific_area and self.thickness)
-            self.amount = self.thickness * catalyst.active_amount(basis) if by_amount else self.amount * catalyst.activity
+            self.amount = (
+                self.thickness * catalyst.active_amount(basis) if by_amount else self.amount * catalyst.activity
+            )
             pores = Pores(catalyst, network.gas)
             diffusivities = pores.diffusivities(feed_gas[:-1], feed_gas[-1], network.reacting)[0]
         self._in_feed = np.append(diffusivities, catalyst.conductivity or _ISOTHERMAL)

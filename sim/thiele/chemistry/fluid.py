@@ -1,0 +1,44 @@
+"""Constant properties that a user gives for the fluid."""
+
+from typing import Annotated
+
+from pydantic import Field
+
+from thiele.errors import InputError
+from thiele.inputs.arguments import require
+from thiele.inputs.fields import In
+from thiele.inputs.spec import Spec
+
+USED_BY = {  # the keys that not every model takes
+    **dict.fromkeys(("molar_mass", "heat_capacity", "conductivity"), ("packed-tube",)),
+    "variable_density": ("bed",),
+}
+
+
+class Fluid(Spec):
+    """Constants that replace the properties of the feed's own mixture.
+
+    Examples
+    --------
+    >>> import thiele as th
+    >>> air = th.Fluid(density="1.2 kg/m^3", viscosity="18 uPa s")
+    """
+
+    density: Annotated[float, In("kg/m^3")] | None = Field(None, description="the feed's density")
+    viscosity: Annotated[float, In("Pa s")] | None = Field(None, description="the dynamic viscosity")
+    diffusivity: Annotated[float | dict[str, float], In("m^2/s", by_species=True)] | None = Field(
+        None, description="in the open fluid, one for all species or a table; mixture-averaged if left out"
+    )
+    molar_mass: Annotated[float, In("kg/mol")] | None = Field(None, description="the mean molar mass")
+    heat_capacity: Annotated[float, In("J/kg/K")] | None = Field(None, description="per mass, at constant pressure")
+    conductivity: Annotated[float, In("W/m/K")] | None = Field(None, description="the thermal conductivity")
+    variable_density: bool = Field(False, description="whether the density in a bed follows the composition")
+
+
+def fluid_for(model: str, value: object) -> Fluid:
+    """A model's argument, with none of the keys that only other models use."""
+    fluid = require(value or {}, Fluid, "fluid")
+    for key, models in USED_BY.items():
+        if getattr(fluid, key) and model not in models:
+            raise InputError(f"this is for the {models[0]} model, not the {model} model. Leave it out.", f"fluid.{key}")
+    return fluid
