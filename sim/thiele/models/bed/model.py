@@ -52,7 +52,7 @@ def _space(geometry: PackedBed, catalyst: Catalyst | None) -> Space:
 
     def mass() -> float:
         porosity = describe(geometry._shrunk, container).porosity
-        return require(catalyst or {}, Catalyst, "catalyst")._mass(volume * (1 - porosity))
+        return require(catalyst or {}, Catalyst, "catalyst").mass_of(volume * (1 - porosity))
 
     return Space(container.area, volume, "the packing with its voids", mass)
 
