@@ -5,7 +5,7 @@ from scipy import sparse
 
 from thiele.arrays import Floats, Ints, Sparse
 from thiele.numerics.discretization import Form
-from thiele.numerics.linear import Pattern
+from thiele.numerics.pattern import Pattern
 
 
 def cell_operator(cells: Ints, local: Floats, size: int, transposed: bool = False) -> Sparse:

@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 
 import numpy as np
+from scipy.optimize import brentq
 
 from thiele.arrays import Floats
 from thiele.errors import ConvergenceError
@@ -129,8 +130,6 @@ def follow(family: Family, point: Point) -> Iterator[tuple[Point, Point]]:
 
 def locate(family: Family, before: Point, after: Point, event: Callable[[Point], float]) -> Point:
     """Where `event`, whose sign differs at the two ends of a stretch, is zero."""
-    from scipy.optimize import brentq
-
     length = before.along(after.state - before.state, after.parameter - before.parameter)
     points = {0.0: before, length: after}
 

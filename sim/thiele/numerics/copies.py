@@ -7,7 +7,7 @@ from scipy import sparse
 
 from thiele.arrays import Floats, Sparse
 from thiele.numerics.discretization import Discretization, Form, Samples
-from thiele.numerics.linear import Pattern
+from thiele.numerics.pattern import Pattern
 
 
 def side_by_side(grid: Discretization, count: int) -> Discretization:

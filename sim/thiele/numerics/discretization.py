@@ -13,7 +13,7 @@ from dataclasses import dataclass
 
 from thiele.arrays import Floats, Ints, Sparse
 from thiele.geometry.mesh import Mesh
-from thiele.numerics.linear import Pattern
+from thiele.numerics.pattern import Pattern
 
 Form = Callable[[Floats], Floats]  # coefficients [point, k] -> the pattern's entries [entry, k]
 

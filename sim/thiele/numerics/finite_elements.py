@@ -10,7 +10,7 @@ from thiele.geometry.elements import Element
 from thiele.geometry.mesh import Mesh
 from thiele.numerics.assembly import cell_form, cell_operator, node_means
 from thiele.numerics.discretization import Discretization, Samples
-from thiele.numerics.linear import Pattern
+from thiele.numerics.pattern import Pattern
 
 _QUADRATURE_DEGREE = 4  # exact for the product of two shape functions
 
@@ -20,7 +20,7 @@ def _reference(element: Element) -> tuple[Floats, Floats, Floats]:
     """Weights [point], shape functions [point, node] and their slopes [point, axis, node]."""
     if element.dimension == 0:
         return np.ones(1), np.ones((1, 1)), np.zeros((1, 0, 1))
-    import skfem
+    import skfem  # slow to load
 
     boxes = skfem.ElementLineP2, skfem.ElementQuad2, skfem.ElementHex2
     simplices = skfem.ElementLineP2, skfem.ElementTriP2, skfem.ElementTetP2

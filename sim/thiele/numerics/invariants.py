@@ -9,7 +9,8 @@ from collections.abc import Callable
 import numpy as np
 
 from thiele.arrays import Floats
-from thiele.numerics.linear import Pattern, Solve
+from thiele.numerics.linear import Solve
+from thiele.numerics.pattern import Pattern
 
 _DEPENDENT = 1e-12  # a singular value under this share of the largest is rounding
 

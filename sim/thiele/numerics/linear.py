@@ -1,20 +1,17 @@
-"""Linear solves for block matrices whose pattern stays while their values change."""
+"""Direct solvers for banded and sparse matrices."""
 
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from functools import cache, cached_property
+from functools import cache
 from typing import Protocol
 
 import numpy as np
-from scipy import sparse
 from scipy.linalg import lapack
 from scipy.sparse.linalg import splu
 from threadpoolctl import ThreadpoolController
 
 from thiele.arrays import Floats, Ints, Sparse
 from thiele.errors import ConvergenceError
-
-_LARGEST_DIRECT_3D = 3000  # unknowns; beyond it, a factorization's fill-in costs more than multigrid
 
 
 class Solve(Protocol):
@@ -24,69 +21,6 @@ class Solve(Protocol):
 
 def direct(solve: Callable[[Floats], Floats]) -> Solve:
     return lambda right, reduction=0.0: solve(right)
-
-
-class Pattern:
-    """Which unknowns are coupled. A matrix on it is an array [entry, row field, column field]."""
-
-    def __init__(self, keys: Ints, positions: Floats) -> None:
-        self.size, self.dimension = positions.shape
-        self.entries = len(keys)
-        self.rows, self.columns = np.divmod(keys, self.size)
-        self._keys = keys  # row·size + column, sorted
-        self._positions = positions
-        self._bands: dict[int, Band] = {}
-
-    @classmethod
-    def of(cls, matrix: Sparse, positions: Floats) -> "Pattern":
-        matrix = matrix.tocsr()
-        matrix.sum_duplicates()
-        terms = matrix.tocoo()
-        return cls(terms.row.astype(np.int64) * len(positions) + terms.col, positions)
-
-    def find(self, rows: Ints, columns: Ints) -> Ints:
-        return np.searchsorted(self._keys, rows.astype(np.int64) * self.size + columns)
-
-    @cached_property
-    def diagonal(self) -> Ints:
-        return np.flatnonzero(self.rows == self.columns)
-
-    @cached_property
-    def _starts(self) -> Ints:
-        return np.searchsorted(self.rows, np.arange(self.size + 1)).astype(np.int32)
-
-    def matrix(self, blocks: Floats) -> Sparse:
-        shape = (self.size * blocks.shape[1],) * 2
-        if blocks.shape[1] == 1:
-            return sparse.csr_array((blocks.ravel(), self.columns.astype(np.int32), self._starts), shape=shape)
-        return sparse.bsr_array((blocks, self.columns.astype(np.int32), self._starts), shape=shape)
-
-    def factor(self, blocks: Floats, laplacian: Callable[[], Floats]) -> Solve:
-        """A solver for vectors [unknown, field]. `laplacian` gives the entries that guide multigrid."""
-        if not np.isfinite(blocks).all():
-            raise ConvergenceError("the equations' derivatives are not finite")
-        if self.dimension == 1:
-            return self._banded(blocks)
-        if self.dimension == 3 and self.size * blocks.shape[1] > _LARGEST_DIRECT_3D:
-            from thiele.numerics.multigrid import algebraic_multigrid
-
-            return algebraic_multigrid(self.matrix(blocks), self.matrix(laplacian()[:, None, None]))
-        return sparse_lu(self.matrix(blocks))
-
-    @cached_property
-    def _along(self) -> tuple[Ints, Ints]:
-        order = np.argsort(self._positions[:, 0])
-        return order, np.argsort(order)
-
-    def _banded(self, blocks: Floats) -> Solve:
-        fields = blocks.shape[1]
-        order, rank = self._along
-        if fields not in self._bands:
-            rows = rank[self.rows, None, None] * fields + np.arange(fields)[:, None]
-            columns = rank[self.columns, None, None] * fields + np.arange(fields)
-            self._bands[fields] = Band(*(each.ravel() for each in np.broadcast_arrays(rows, columns)))
-        solve = self._bands[fields].factor(blocks.ravel())
-        return direct(lambda right: solve(right[order].ravel()).reshape(right.shape)[rank])
 
 
 @cache

@@ -15,7 +15,7 @@ from thiele.arrays import Floats, Ints
 from thiele.geometry.mesh import Mesh
 from thiele.numerics.assembly import cell_form, cell_operator, node_means
 from thiele.numerics.discretization import Discretization, Samples
-from thiele.numerics.linear import Pattern
+from thiele.numerics.pattern import Pattern
 
 _SLIVER = 20.0  # a cell's longest edge over its least height; gmsh's own tetrahedra stay under about 10
 

@@ -9,7 +9,7 @@ from scipy import sparse
 from thiele.arrays import Floats, Ints, Sparse
 from thiele.geometry.mesh import Mesh
 from thiele.numerics.discretization import Discretization, Form, Samples
-from thiele.numerics.linear import Pattern
+from thiele.numerics.pattern import Pattern
 from thiele.pde.diffusion import DiffusionTerm
 from thiele.pde.fipy_mesh import SURFACE, to_fipy
 from thiele.pde.scheme import rows_of

@@ -5,6 +5,7 @@ from functools import partial
 from typing import Any
 
 import numpy as np
+from scipy.spatial import KDTree
 
 from thiele.arrays import Floats, Ints
 from thiele.chemistry import GAS_CONSTANT
@@ -55,8 +56,6 @@ def datasets(shape: Shape, solution: Callable[[], Found], states: int) -> dict[s
 
 def _profiles(found: Found, number: int) -> Table:
     """Means over the points at each depth below the exposed surface."""
-    from scipy.spatial import KDTree
-
     grid, point = found.balances.grid, found.states[number]
     weights = np.concatenate([grid.volume.weights, grid.surface.weights * 1e-30])
     state, positions = (
