@@ -34,7 +34,7 @@ warnings.simplefilter("ignore", th.ThieleWarning)
 
 def with_peclet(across: int, time_step: float) -> float:
     """The pressure drop in Pa, in units of a millimetre, the feed's velocity and its density."""
-    from peclet import flow
+    from peclet import flow  # optional: the other parts run without it
 
     cells, particles = (across, across, round(3.2 * across)), BED.pack()
     solver = flow.Solver(cells, extent=(25.0, 25.0, 80.0), origin=(0.0, 0.0, -15.0))
@@ -107,13 +107,13 @@ def kernels() -> None:
     a, b = np.ones((2, 30_000_000))
     bandwidth = 3 * a.nbytes / best_of(5, partial(np.add, a, b, out=a))[1]
     print(f"memory bandwidth {bandwidth / 1e9:.1f} GB/s")
-    grid = CutGrid(BED.pack()._rows, BED._container, BED.walls, (-0.015, 0.065), 3.2e-4)
+    grid = CutGrid(BED.pack().rows, BED.enclosure, BED.walls, (-0.015, 0.065), 3.2e-4)
     solver = Flow(grid, 2e-3, 9e-3, 60.0)
-    solver._prepare(100.0)
-    level, state = solver._momentum[2]._levels[0], solver.state.reshape(4, -1)
+    solver.build_solvers(100.0)
+    level, state = solver.momentum_solvers[2].levels[0], solver.state.reshape(4, -1)
     x, right = level.x.reshape(1, -1), level.right.reshape(1, -1)
-    forcing = solver.mass.reshape(3, -1), grid.stiffness[2].reshape(-1), solver._push[2].reshape(-1)
-    coarse = solver._momentum[2]._levels[1].right
+    forcing = solver.mass.reshape(3, -1), grid.stiffness[2].reshape(-1), solver.pressure_weights[2].reshape(-1)
+    coarse = solver.momentum_solvers[2].levels[1].right
     for name, bytes_a_cell, work in (
         (
             "momentum residual",
@@ -123,12 +123,12 @@ def kernels() -> None:
         (
             "line smoother, one colour",
             22,
-            partial(multigrid._solve_lines, x[0], right[0], level.links[0], level.inverse, grid.shape, 0),
+            partial(multigrid.solve_lines, x[0], right[0], level.links[0], level.inverse, grid.shape, 0),
         ),
         (
             "residual and restriction",
             36,
-            partial(multigrid._restrict, x, right, level.links, level.diagonal, level.blocks, grid.shape, coarse),
+            partial(multigrid.restrict, x, right, level.links, level.diagonal, level.blocks, grid.shape, coarse),
         ),
     ):
         seconds = best_of(10, work)[1]

@@ -12,7 +12,7 @@ BOX = {"width": "20 mm", "depth": "20 mm", "height": "30 mm"}
 
 
 def statistics(bed):
-    return describe(bed._shrunk, bed._container)
+    return describe(bed.shrunk_particles, bed.enclosure)
 
 
 @pytest.mark.parametrize(
@@ -35,11 +35,11 @@ def test_loose_spheres_stay_inside_and_apart(seed, diameter, deviation, tube):
     spheres = th.RandomPacking(diameter=diameter, deviation=deviation, seed=seed)
     bed = th.PackedBed(particles=spheres, **({"container": "tube", "diameter": 0.02, "height": 0.03} if tube else BOX))
     particles, radii = bed.pack(), bed.pack().diameters / 2
-    assert (bed._container.clearance(particles.centres) >= radii - 1e-12).all()
+    assert (bed.enclosure.clearance(particles.centres) >= radii - 1e-12).all()
     assert (pdist(particles.centres) >= pdist(radii[:, None], lambda a, b: a[0] + b[0]) - 1e-12).all()
     found = statistics(bed)
     assert found.porosity == pytest.approx(
-        1 - particles.volumes.sum() / (bed._container.area * 0.03), abs=found.porosity_error
+        1 - particles.volumes.sum() / (bed.enclosure.area * 0.03), abs=found.porosity_error
     )
     assert (bed.replace().pack().centres == particles.centres).all()
 
@@ -74,7 +74,7 @@ def test_settled_porosity(shape, sizes, equal_volume):
     found = statistics(bed)
     # The top is ragged, because the particles that would stand proud of it are left out.
     below = bed.pack().volumes @ np.clip((0.042 - bed.pack().centres[:, 2]) / 0.004 + 0.5, 0, 1)
-    assert 1 - below / (bed._container.area * 0.042) == pytest.approx(
+    assert 1 - below / (bed.enclosure.area * 0.042) == pytest.approx(
         th.analytic.bed_porosity(24 / equal_volume, shape), abs=0.03
     )
     assert found.deepest_overlap < 0.03
@@ -84,7 +84,7 @@ def test_settled_porosity(shape, sizes, equal_volume):
 def test_a_saved_list_reads_back(tmp_path):
     bed = th.PackedBed(particles=th.RandomPacking(diameter="5 mm", height="3 mm", hole_diameter="1 mm"), **BOX)
     bed.pack().save(tmp_path / "rings.csv")
-    assert bed.replace(particles=tmp_path / "rings.csv").pack()._rows == pytest.approx(bed.pack()._rows, abs=1e-15)
+    assert bed.replace(particles=tmp_path / "rings.csv").pack().rows == pytest.approx(bed.pack().rows, abs=1e-15)
 
 
 @pytest.mark.parametrize(

@@ -15,7 +15,7 @@ CREEPING = 1e4  # ν/U
 
 def gradient(bed, rows, ends, cells, span):
     """The pressure gradient over µU between two heights."""
-    flow = Flow(CutGrid(rows, bed._container, bed.walls, ends, 1 / cells), CREEPING, 1.0, 100 * CREEPING)
+    flow = Flow(CutGrid(rows, bed.enclosure, bed.walls, ends, 1 / cells), CREEPING, 1.0, 100 * CREEPING)
     flow.solve(1e-5)
     return -np.diff(np.interp(span, flow.grid.centres(2), flow.plane_pressures()))[0] / (CREEPING * np.ptp(span))
 
@@ -26,7 +26,7 @@ def drag(solid, cells, walls="symmetry"):
     lattice = th.Lattice(lattice="sc", diameter=diameter, pitch=1)
     bed = th.PackedBed(width=side, depth=side, height=2 + diameter, walls=walls, particles=lattice)
     ends, middle = (diameter / 2 - 1, diameter / 2 + 3), diameter / 2 + np.array([0.5, 1.5])
-    return gradient(bed, bed.pack()._rows, ends, cells, middle) / (3 * np.pi * diameter)
+    return gradient(bed, bed.pack().rows, ends, cells, middle) / (3 * np.pi * diameter)
 
 
 @pytest.mark.parametrize("solid", ZICK_AND_HOMSY)

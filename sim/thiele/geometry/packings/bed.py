@@ -64,7 +64,7 @@ class PackedBed(Spec):
         return self
 
     @property
-    def _container(self) -> Container:
+    def enclosure(self) -> Container:
         if self.diameter:
             radius = self.diameter / 2
             return Container(np.array([-radius, -radius, 0]), np.array([radius, radius, self.height]), radius, False)
@@ -78,8 +78,8 @@ class PackedBed(Spec):
 
     @cached_property
     def _packed(self) -> list[list[float]]:
-        container = self._container
-        rows = self.particles._particles(container)._rows
+        container = self.enclosure
+        rows = self.particles.fill(container).rows
         if not len(rows):
             raise InputError("no particle fits the container. Check the sizes and their units.", "particles")
         cut = self.walls != "no-slip" or self.particles.type == "lattice"
@@ -97,5 +97,5 @@ class PackedBed(Spec):
         return rows.tolist()
 
     @property
-    def _shrunk(self) -> Particles:
-        return self.pack()._resized(1 - self.shrink)
+    def shrunk_particles(self) -> Particles:
+        return self.pack().resized(1 - self.shrink)

@@ -39,18 +39,18 @@ class ParticleFile(Packing):
         None, description="x, y and z in its coordinates of a box's lowest corner, or of the middle of a tube's floor"
     )
 
-    def _particles(self, container: Container) -> Particles:
+    def fill(self, container: Container) -> Particles:
         particles = self._read()
         if self.origin:
             note(f"The container's origin lies at {_as_toml(np.array(self.origin))} in {self.file.name}.")
-            particles = Particles(particles._rows - np.pad(self.origin, (0, 6)))
+            particles = Particles(particles.rows - np.pad(self.origin, (0, 6)))
         with at_key("particles"):
             self._require_inside(particles, container)
         return particles
 
     def _require_inside(self, particles: Particles, container: Container) -> None:
         """Where the list would fit if it were moved, say how. The bed refuses any other misfit."""
-        centres, extents = particles.centres, half_extents(particles._rows)
+        centres, extents = particles.centres, half_extents(particles.rows)
         beyond = np.abs(centres[:, 2] - container.high[2] / 2) > container.high[2] / 2
         aside = container.clearance(centres) < -extents[:, :2].max(axis=1)  # a wall of symmetry may cut a particle
         if not (beyond | aside).any() or (np.ptp(centres, axis=0) > 1.5 * (container.high - container.low)).any():
@@ -70,6 +70,6 @@ class ParticleFile(Packing):
             if self.size_factor is None and abs((factor := size_factor_beside(self.file)) - 1) > 1e-6:
                 problem = f"missing. The .nfo file beside it says that its diameters are to be scaled by {factor:.8g}."
                 raise InputError(f"{problem} Give that, or 1 if they have been.", "size_factor")
-            return read_particles(self.file, self.columns, self.unit, self.diameter, self.sheet)._resized(
+            return read_particles(self.file, self.columns, self.unit, self.diameter, self.sheet).resized(
                 self.size_factor or 1.0
             )

@@ -18,37 +18,37 @@ AXES = ("axis_x", "axis_y", "axis_z")
 class Particles:
     """Spheres, cylinders or rings, in metres. A sphere has a height of zero."""
 
-    _rows: Floats
+    rows: Floats
 
     def __repr__(self) -> str:
         return f"<Particles: {len(self)}, of mean diameter {1e3 * self.diameters.mean():.4g} mm>"
 
     def __len__(self) -> int:
-        return len(self._rows)
+        return len(self.rows)
 
     @property
     def centres(self) -> Floats:
-        return self._rows[:, :3].copy()
+        return self.rows[:, :3].copy()
 
     @property
     def diameters(self) -> Floats:
-        return 2 * self._rows[:, RADIUS]
+        return 2 * self.rows[:, RADIUS]
 
     @property
     def volumes(self) -> Floats:
-        radius, half, hole = self._rows[:, RADIUS:].T
+        radius, half, hole = self.rows[:, RADIUS:].T
         return np.pi * np.where(half > 0, 2 * half * (radius**2 - hole**2), 4 / 3 * radius**3)
 
     @property
     def surface_areas(self) -> Floats:
-        radius, half, hole = self._rows[:, RADIUS:].T
+        radius, half, hole = self.rows[:, RADIUS:].T
         return np.pi * np.where(half > 0, 4 * half * (radius + hole) + 2 * (radius**2 - hole**2), 4 * radius**2)
 
-    def _resized(self, factor: float) -> "Particles":
-        return Particles(self._rows * np.where(np.arange(9) >= RADIUS, factor, 1.0))
+    def resized(self, factor: float) -> "Particles":
+        return Particles(self.rows * np.where(np.arange(9) >= RADIUS, factor, 1.0))
 
-    def _columns(self) -> dict[str, Floats]:
-        rows = self._rows
+    def columns(self) -> dict[str, Floats]:
+        rows = self.rows
         columns = dict(zip(("x_m", "y_m", "z_m", "diameter_m"), [*rows[:, :3].T, self.diameters], strict=True))
         if rows[:, HALF_HEIGHT].any():
             columns |= {"height_m": 2 * rows[:, HALF_HEIGHT], "hole_diameter_m": 2 * rows[:, HOLE]}
@@ -57,7 +57,7 @@ class Particles:
 
     def save(self, file: str | PathLike[str]) -> None:
         """Write a CSV file that a bed's `particles` can name."""
-        text, columns = io.StringIO(), self._columns()
+        text, columns = io.StringIO(), self.columns()
         np.savetxt(text, np.column_stack(list(columns.values())), "%.17g", ",", header=",".join(columns), comments="")
         write_atomically(Path(file), text.getvalue().encode())
 

@@ -41,7 +41,7 @@ class Lattice(Packing):
     diameter: Length = Field(description="the spheres' diameter")
     pitch: Length | None = Field(None, description="the cubic cell's side; that of touching spheres if left out")
 
-    def _particles(self, container: Container) -> Particles:
+    def fill(self, container: Container) -> Particles:
         points, touching = _LATTICES[self.lattice]
         pitch, radius = self.pitch or touching * self.diameter, self.diameter / 2
         with np.errstate(over="ignore"):  # counted in floats, before anything of that size is made
@@ -100,9 +100,9 @@ class RandomPacking(Packing):
         scale = np.array([(mean + offset) / self.diameter])
         diameter, height, hole = (scale * (size or 0.0) for size in (self.diameter, self.height, self.hole_diameter))
         axis = random.normal(size=(1, 3)) if self.height else None
-        return particles_of(np.zeros((1, 3)), diameter, height, hole, axis)._rows[0]
+        return particles_of(np.zeros((1, 3)), diameter, height, hole, axis).rows[0]
 
-    def _particles(self, container: Container) -> Particles:
+    def fill(self, container: Container) -> Particles:
         dense, random, top = self.packing == "settled", np.random.default_rng(self.seed), container.high[2]
         if dense and container.periodic:
             raise InputError("a bed can't settle between periodic sides. Use a loose one.", "particles.packing")

@@ -24,7 +24,7 @@ def _bullet() -> Any:
     try:
         with open(os.devnull, "w") as nowhere:  # noqa: PTH123  # it announces its build time on import
             os.dup2(nowhere.fileno(), 2)
-            import pybullet
+            import pybullet  # an optional extra
     except ImportError:
         raise InputError("a settled bed needs the Bullet engine: pip install pybullet", "particles.packing") from None
     finally:

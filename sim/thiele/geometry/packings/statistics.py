@@ -41,7 +41,7 @@ def _open_columns(rows: Floats, container: Container, size: float) -> tuple[Floa
 def describe(particles: Particles, container: Container) -> Statistics:
     feature, extent = sauter_diameter(particles), container.high - container.low
     size = max(min(feature / 10, extent.min() / 8), (extent.prod() / _MAX_CELLS) ** (1 / 3))
-    rows, originals = container.with_images(particles._rows, 3 * size)
+    rows, originals = container.with_images(particles.rows, 3 * size)
     (coarse, _), (solid, places) = (_open_columns(rows, container, each) for each in (2 * size, size))
     rough, porosity = (1 - each.mean() * extent[:2].prod() / container.area for each in (coarse, solid))
     clearance = container.clearance(np.pad(places, ((0, 0), (0, 0), (0, 1))))

@@ -32,7 +32,7 @@ class Allowance:
         recipe, count = bed.particles, 0.0
         if isinstance(recipe, RandomPacking):
             smallest = min(recipe.diameter, recipe.outlet_diameter or recipe.diameter)
-            count = bed._container.area * bed.height / (smallest**2 * min(recipe.height or smallest, smallest))
+            count = bed.enclosure.area * bed.height / (smallest**2 * min(recipe.height or smallest, smallest))
         try:
             return self._within(_LEAST + _PER_PARTICLE * count, bed.pack)
         except OutOfTimeError as stall:

@@ -31,7 +31,7 @@ def ends_of(bed: PackedBed, particles: Particles) -> Ends:
     size = float(np.cbrt(6 / np.pi * particles.volumes.mean()))
     entrance = -(_ENTRANCE * size if bed.entrance is None else bed.entrance)
     outlet = bed.height + (_EXIT * size if bed.exit is None else bed.exit)
-    lowest = float((particles._rows[:, 2] - half_extents(particles._rows)[:, 2]).min())
+    lowest = float((particles.rows[:, 2] - half_extents(particles.rows)[:, 2]).min())
     tap = min(entrance, lowest - _CLEARANCE * size)
     is_singular = bed.walls == "no-slip" or tap < entrance
     return Ends(tap - _LEAD_IN * size if is_singular else tap, tap, outlet)

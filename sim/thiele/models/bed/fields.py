@@ -17,7 +17,7 @@ from thiele.output.result import Table
 
 def image(level: Level, velocity: float, dynamic: float) -> Any:
     """The values at the cells' centres. `dynamic` is ρU²."""
-    import pyvista
+    import pyvista  # slow to load, and needed only for files and pictures
 
     grid, flow = level.flow.grid, level.flow
     vectors = velocity * cell_velocities(level)
@@ -57,9 +57,9 @@ def _each_particle(level: Level, particles: Particles) -> dict[str, Floats]:
 
 def surfaces(level: Level, particles: Particles) -> Any:
     """Each particle's outline, turned about its axis."""
-    import pyvista
+    import pyvista  # slow to load, and needed only for files and pictures
 
-    rows, steps = particles._rows, 24 if len(particles) < 500 else 12
+    rows, steps = particles.rows, 24 if len(particles) < 500 else 12
     radius, half, hole = rows[:, [RADIUS]], rows[:, [HALF_HEIGHT]], rows[:, [HOLE]]
     latitude, place = np.linspace(0, np.pi, steps // 2 + 1), np.minimum(np.arange(steps // 2 + 1), 4)
     radial = np.where(half > 0, np.hstack([hole, radius, radius, hole, hole])[:, place], radius * np.sin(latitude))
@@ -97,7 +97,7 @@ def tables(level: Level, packed: Particles, statistics: Statistics, dynamic: flo
     return {
         "profiles": profiles,
         "radial_porosity": {"wall_distance": statistics.wall_distance, "porosity": statistics.local_porosity},
-        "particles": packed._columns() | _each_particle(level, packed),
+        "particles": packed.columns() | _each_particle(level, packed),
     }
 
 

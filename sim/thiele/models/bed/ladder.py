@@ -59,7 +59,7 @@ class Ladder:
         numerics: Numerics,
     ) -> None:
         self._bed, self._chemistry, self._numerics, self._velocity = bed, chemistry, numerics, velocity
-        self.particles, self._container = bed._shrunk, bed._container
+        self.particles, self._container = bed.shrunk_particles, bed.enclosure
         self._feature = sauter_diameter(self.particles)
         self.ends = ends_of(bed, self.particles)
         self.stall: str | None = None  # why the result is short of its tolerance, if `levels` ends here
@@ -169,9 +169,7 @@ class Ladder:
 
     def _solved(self, size: float, coarser: Level | None) -> Level:
         budget.check()
-        grid = CutGrid(
-            self.particles._rows, self._container, self._bed.walls, (self.ends.inlet, self.ends.outlet), size
-        )
+        grid = CutGrid(self.particles.rows, self._container, self._bed.walls, (self.ends.inlet, self.ends.outlet), size)
         flow, chemistry = Flow(grid, self._viscosity, self._feature, self._pressure_scale), self._chemistry
         if coarser:
             flow.start_from(coarser.flow)

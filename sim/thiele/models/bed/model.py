@@ -47,11 +47,11 @@ _STEADY_REYNOLDS = 300  # on the particle's diameter and the velocity in the por
 
 
 def _space(geometry: PackedBed, catalyst: Catalyst | None) -> Space:
-    container = geometry._container
+    container = geometry.enclosure
     volume = container.area * geometry.height
 
     def mass() -> float:
-        porosity = describe(geometry._shrunk, container).porosity
+        porosity = describe(geometry.shrunk_particles, container).porosity
         return require(catalyst or {}, Catalyst, "catalyst").mass_of(volume * (1 - porosity))
 
     return Space(container.area, volume, "the packing with its voids", mass)

@@ -33,8 +33,8 @@ def packing_summary(geometry: PackedBed, packed: Particles, shrunk: Particles) -
         plain = {key: getattr(statistics, key) for key in ("surface_area", "overlaps", "deepest_overlap")}
         return {"porosity": Estimate(statistics.porosity, statistics.porosity_error)} | plain
 
-    before = {"before_shrinking": summary(describe(packed, geometry._container))} if geometry.shrink else {}
-    statistics = describe(shrunk, geometry._container)
+    before = {"before_shrinking": summary(describe(packed, geometry.enclosure))} if geometry.shrink else {}
+    statistics = describe(shrunk, geometry.enclosure)
     sizes = {"particles": len(packed), "sauter_diameter": sauter_diameter(shrunk)}
     return summary(statistics) | sizes | before, statistics
 
@@ -48,7 +48,7 @@ def correlations(
     found["ergun"] = ergun(*flow) * geometry.height
     if geometry.walls == "no-slip":
         width = geometry.diameter or 2 / (1 / (geometry.width or 1) + 1 / (geometry.depth or 1))
-        shape = "cylinders" if particles._rows[:, HALF_HEIGHT].any() else "spheres"
+        shape = "cylinders" if particles.rows[:, HALF_HEIGHT].any() else "spheres"
         found["eisfeld_schnitzlein"] = eisfeld_schnitzlein(*flow, width, shape) * geometry.height
     return found
 
@@ -94,7 +94,7 @@ def extrapolated(
 
 def _edge_share(particles: Particles) -> float:
     """Each particle with edges is cut differently, so their errors add as random ones do: root of the sum over N."""
-    return math.sqrt(np.count_nonzero(particles._rows[:, HALF_HEIGHT])) / len(particles)
+    return math.sqrt(np.count_nonzero(particles.rows[:, HALF_HEIGHT])) / len(particles)
 
 
 def _with_excess_rate(outflows: list[Estimate], fed: Floats, key: int, excess: float) -> list[Estimate]:

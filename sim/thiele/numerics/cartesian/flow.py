@@ -46,9 +46,9 @@ class Flow:
             (grid.inlet > 0) * grid.container.area / (grid.inlet.sum(dtype=float) * grid.steps[0] * grid.steps[1])
         )
         self.state[2] = grid.active[2]
-        self._push = (grid.apertures * grid.active * (pressure_scale / grid.steps)[:, None, None, None]).astype(
-            np.float32
-        )
+        # [axis, x, y, z]: the force on a face from a unit difference in the scaled pressure
+        forces = grid.apertures * grid.active * (pressure_scale / grid.steps)[:, None, None, None]
+        self.pressure_weights = forces.astype(np.float32)
         # A tube's wall is cut like a particle's, so the ghosts beyond it are at rest.
         slip = 0.0 if grid.container.is_tube else -1.0 if grid.walls == "no-slip" else 1.0
         self._sides = [(0.0, slip), (slip, 0.0), (slip, slip)]
@@ -82,10 +82,11 @@ class Flow:
             wrap(self.state[3])
         flow_kernels.mass_fluxes(self.state[:3].reshape(-1), self.weights.reshape(-1), self.mass.reshape(-1))
 
-    def _prepare(self, damping: float) -> None:
+    def build_solvers(self, damping: float) -> None:
+        """The multigrids for the momentum and the pressure, linearized about the present state."""
         grid = self.grid
         self._refresh()
-        self._momentum: list[Multigrid] = []
+        self.momentum_solvers: list[Multigrid] = []
         self._mobility = np.zeros((3, *grid.shape), np.float32)
         links = np.zeros((1, 6, *grid.shape), np.float32)
         for axis in range(3):
@@ -98,11 +99,11 @@ class Flow:
                 *flat, axis, grid.shape, grid.steps, self._viscosity, signs, damping
             )
             solver = Multigrid(own.reshape(1, 6, *grid.shape), excess.reshape(1, *grid.shape), grid.periodic)
-            solver.right[0] = self._push[axis]
+            solver.right[0] = self.pressure_weights[axis]
             solver.cycle()
-            least = self._push[axis] / (excess + own.sum(axis=0) + 1e-30).reshape(grid.shape)
+            least = self.pressure_weights[axis] / (excess + own.sum(axis=0) + 1e-30).reshape(grid.shape)
             self._mobility[axis] = np.maximum(solver.cycle(keep=True)[0] * grid.active[axis], least)
-            self._momentum.append(solver)
+            self.momentum_solvers.append(solver)
             conductance = self._mobility[axis] * self.weights[axis] / np.float32(grid.steps[axis])
             if grid.periodic:
                 wrap(conductance)
@@ -115,8 +116,12 @@ class Flow:
     def _correct(self, step: Floats) -> None:
         grid, state = self.grid, self.state.reshape(4, -1)
         self._refresh()
-        for axis, solver in enumerate(self._momentum):
-            forcing = self.mass.reshape(3, -1), grid.stiffness[axis].reshape(-1), self._push[axis].reshape(-1)
+        for axis, solver in enumerate(self.momentum_solvers):
+            forcing = (
+                self.mass.reshape(3, -1),
+                grid.stiffness[axis].reshape(-1),
+                self.pressure_weights[axis].reshape(-1),
+            )
             flow_kernels.momentum(
                 state[axis], state[3], *forcing, axis, grid.shape, grid.steps, self._viscosity, solver.right.reshape(-1)
             )
@@ -146,7 +151,7 @@ class Flow:
         if not self.state[3].any():
             self._start_up(mixer, damping)
         for number in range(_ROUNDS):
-            self._prepare(damping)
+            self.build_solvers(damping)
             kept = self.state.copy()
             norms = mixer.iterate(
                 self._correct, self.state, _ROUND if number or kept[3].any() else _START_STEPS, lambda first: target
@@ -187,7 +192,7 @@ class Flow:
         stages = math.ceil(math.log(self.feature / viscosity / _GENTLE_REYNOLDS, _REYNOLDS_RISE))
         for stage in range(stages, -1, -1) if stages > 0 else ():
             self._viscosity = viscosity * _REYNOLDS_RISE**stage
-            self._prepare(damping)
+            self.build_solvers(damping)
             self.iterations += len(mixer.iterate(self._correct, self.state, _START_STEPS, lambda first: 0.0))
 
     def _step_before(self, wake: float) -> float:
@@ -210,7 +215,7 @@ class Flow:
 
     def release(self) -> None:
         """Free the multigrids' memory."""
-        del self._momentum, self._pressure, self._mobility
+        del self.momentum_solvers, self._pressure, self._mobility
 
     def plane_pressures(self) -> Floats:
         """The mean over each layer of open cells, over ρU²."""

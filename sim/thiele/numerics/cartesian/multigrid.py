@@ -43,7 +43,7 @@ def _line_factors(links: Floats, diagonal: Floats) -> Floats:
 
 
 @njit(cache=True, fastmath=True, parallel=True)
-def _solve_lines(x: Floats, right: Floats, links: Floats, inverse: Floats, shape: Shape, colour: int) -> None:
+def solve_lines(x: Floats, right: Floats, links: Floats, inverse: Floats, shape: Shape, colour: int) -> None:
     """Every other line along z, exactly."""
     sy, sx, nz = shape[2], shape[1] * shape[2], shape[2] - 4
     for i in prange(2, shape[0] - 2):
@@ -121,7 +121,7 @@ def _block_inverses(diagonal: Floats, blocks: Floats) -> Floats:
 
 
 @njit(cache=True, fastmath=True, parallel=True)
-def _restrict(
+def restrict(
     x: Floats, right: Floats, links: Floats, diagonal: Floats, blocks: Floats, shape: Shape, coarse: Floats
 ) -> None:
     """The residual, summed into the coarse cells."""
@@ -179,7 +179,7 @@ def _coarsen(links: Floats, excess: Floats, coarse_links: Floats, coarse_excess:
                                 coarse_links[way, big + 2, j // 2 + 2, k // 2 + 2] += link - min(link, back) / 2
 
 
-class _Level(NamedTuple):
+class Level(NamedTuple):
     shape: Shape
     x: Floats  # [field, x, y, z]; all the rest are flat
     right: Floats
@@ -193,7 +193,7 @@ class Multigrid:
     """`links` are [field, 6, ...], `excess` is each diagonal less its links, and `blocks` are [field, field, ...]."""
 
     def __init__(self, links: Floats, excess: Floats, periodic: bool, blocks: Floats | None = None) -> None:
-        self._periodic, self._levels, fields = periodic, [], len(links)
+        self._periodic, self.levels, fields = periodic, [], len(links)
         while True:
             shape, diagonal = excess.shape[1:], excess + links.sum(axis=1)
             coupling = np.zeros((0, 0, 0), np.float32) if blocks is None else blocks.reshape(fields, fields, -1)
@@ -203,7 +203,7 @@ class Multigrid:
                 inverse = _block_inverses(diagonal.reshape(fields, -1), coupling)
             x, right = np.zeros((2, fields, *shape), np.float32)
             flat = links.reshape(fields, 6, -1), diagonal.reshape(fields, -1)
-            self._levels.append(_Level(shape, x, right, *flat, coupling, inverse))
+            self.levels.append(Level(shape, x, right, *flat, coupling, inverse))
             if max(shape[:2]) - 4 <= _SMALLEST // 2 and (blocks is None or shape[2] - 4 <= _SMALLEST):
                 break
             coarse = tuple((count - 3) // 2 + 4 for count in shape)
@@ -215,36 +215,36 @@ class Multigrid:
                 summed = np.zeros((fields**2, *coarse), np.float32)
                 _sum_into(blocks.reshape(-1, *shape), summed)
                 blocks = summed.reshape(fields, fields, *coarse)
-        self.right = self._levels[0].right
+        self.right = self.levels[0].right
 
     def cycle(self, keep: bool = False) -> Floats:
         """An approximate solution for `right`, [field, x, y, z]; from the last one, if that is kept."""
         if not keep:
-            self._levels[0].x.fill(0)
+            self.levels[0].x.fill(0)
         self._visit(0)
-        return self._levels[0].x
+        return self.levels[0].x
 
-    def _smooth(self, level: _Level) -> None:
+    def _smooth(self, level: Level) -> None:
         x, right = level.x.reshape(len(level.x), -1), level.right.reshape(len(level.x), -1)
         for colour in (0, 1):
             self._wrap(level)
             if len(level.blocks):
                 _relax_blocks(x, right, level.links, level.inverse, level.shape, colour)
             else:
-                _solve_lines(x[0], right[0], level.links[0], level.inverse, level.shape, colour)
+                solve_lines(x[0], right[0], level.links[0], level.inverse, level.shape, colour)
         self._wrap(level)
 
-    def _wrap(self, level: _Level) -> None:
+    def _wrap(self, level: Level) -> None:
         for field in level.x if self._periodic else ():
             wrap(field)
 
     def _visit(self, depth: int) -> None:
-        level = self._levels[depth]
+        level = self.levels[depth]
         self._smooth(level)
-        if depth + 1 < len(self._levels):
-            coarse, fields = self._levels[depth + 1], len(level.x)
+        if depth + 1 < len(self.levels):
+            coarse, fields = self.levels[depth + 1], len(level.x)
             x, right = level.x.reshape(fields, -1), level.right.reshape(fields, -1)
-            _restrict(x, right, level.links, level.diagonal, level.blocks, level.shape, coarse.right)
+            restrict(x, right, level.links, level.diagonal, level.blocks, level.shape, coarse.right)
             coarse.x.fill(0)
             self._visit(depth + 1)
             _prolong(level.x, coarse.x)
