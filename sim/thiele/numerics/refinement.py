@@ -7,7 +7,7 @@ from typing import Any, Generic, Self, TypeVar
 
 from thiele import progress
 from thiele.budget import Budget, OutOfTimeError
-from thiele.errors import ConvergenceError
+from thiele.errors import ConvergenceError, ThieleError
 from thiele.geometry.grading import multiplier
 from thiele.numerics.extrapolation import Estimate, extrapolate
 
@@ -68,6 +68,14 @@ class Refinement(ABC, Generic[Solution]):
         """What to try if no mesh can be solved."""
         return "Check the inputs' units and sizes."
 
+    def describe(self, failure: ConvergenceError) -> str:
+        """The failure of the mesh just tried, as a clause that follows "because"."""
+        return f"mesh {self._tried} failed: {str(failure).rstrip('.')}"
+
+    def final_error(self, failure: ConvergenceError) -> ThieleError:
+        """What to raise if no mesh can be solved. `failure` is the last one's."""
+        return type(failure)(f"{str(failure).rstrip('.')}, on mesh {self._tried}. {self.advice()}")
+
     def may_retry(self, failure: ConvergenceError) -> bool:
         return self._failures <= self.retries and not isinstance(failure, OutOfTimeError)
 
@@ -102,10 +110,10 @@ class Refinement(ABC, Generic[Solution]):
                 measures = self.measure(solution)
         except ConvergenceError as failure:
             self._failures += 1
-            self.stall = self.stall or f"mesh {self._tried} failed: {str(failure).rstrip('.')}"
+            self.stall = self.stall or self.describe(failure)
             self._has_given_up = not (self.may_retry(failure) and self.can_refine(level))
             if self._has_given_up and self._finest is None:
-                raise type(failure)(f"{str(failure).rstrip('.')}, on mesh {self._tried}. {self.advice()}") from None
+                raise self.final_error(failure) from None
             return
         if self.history and measures.keys() != self.history[-1].keys():
             self.levels, self.history = [], []
@@ -124,9 +132,13 @@ class Refinement(ABC, Generic[Solution]):
         """Why the result is short of its tolerance, or less sure than usual, if it is."""
         if self.error <= self.tolerance:
             return [f"The error estimate rests on fewer meshes than usual, because {self.stall}."] * bool(self.stall)
-        missed = f"The tolerance of {self.tolerance:g} was not met"
-        known = f"the estimated error is {self.error:.1e}"
-        known = known if math.isfinite(self.error) else "one mesh alone gives no error estimate"
-        if self.stall:
-            return [f"{missed}: {known}. Refinement stopped because {self.stall}."]
-        return [f"{missed}: {known} on the finest mesh that fits. {cure}"]
+        return [shortfall(self.error, self.tolerance, self.stall, cure)]
+
+
+def shortfall(error: float, tolerance: float, stall: str, cure: str) -> str:
+    """The caveat for a missed tolerance: after a `stall`, if there was one, or else on the finest mesh that fits."""
+    missed = f"The tolerance of {tolerance:g} was not met"
+    known = f"the estimated error is {error:.1e}" if math.isfinite(error) else "one mesh alone gives no error estimate"
+    if stall:
+        return f"{missed}: {known}. Refinement stopped because {stall}."
+    return f"{missed}: {known} on the finest mesh that fits. {cure}"
