@@ -8,27 +8,27 @@ from thiele.arrays import Floats
 from thiele.geometry.packings.distances import HALF_HEIGHT, HOLE, RADIUS
 from thiele.geometry.packings.particles import Particles, across_axes
 from thiele.geometry.packings.statistics import Statistics
-from thiele.models.bed.ladder import Level
 from thiele.models.bed.measures import cell_velocities, flows, particle_rates
+from thiele.models.bed.solve import Solution
 from thiele.numerics.cartesian import INNER
 from thiele.output.display import MOST_LINES, Chart, View
 from thiele.output.result import Table
 
 
-def image(level: Level, velocity: float, dynamic: float) -> Any:
+def image(solution: Solution, velocity: float, dynamic: float) -> Any:
     """The values at the cells' centres. `dynamic` is ρU²."""
     import pyvista  # slow to load, and needed only for files and pictures
 
-    grid, flow = level.flow.grid, level.flow
-    vectors = velocity * cell_velocities(level)
+    grid, flow = solution.flow.grid, solution.flow
+    vectors = velocity * cell_velocities(solution)
     named = {"speed": np.linalg.norm(vectors, axis=-1), "solid": grid.solid[0][INNER]}
     named["pressure"] = np.where(grid.open, flow.state[3] * flow.pressure_scale * dynamic, np.nan)[INNER]
-    if equations := level.equations:
+    if equations := solution.equations:
         chemistry, inside = equations.chemistry, equations.inside[INNER]
-        concentrations = chemistry.concentrations(level.state[INNER].reshape(len(level.state), -1).T)
+        concentrations = chemistry.concentrations(solution.state[INNER].reshape(len(solution.state), -1).T)
         production = np.zeros((equations.inside.size, len(chemistry.feed)), np.float32)
         production[equations.reacting] = (
-            equations.solid[:, None] * equations.reaction_rates(level.state) @ chemistry.network.stoichiometry
+            equations.solid[:, None] * equations.reaction_rates(solution.state) @ chemistry.network.stoichiometry
         )
         for k in chemistry.network.reacting:
             name = chemistry.gas.names[k]
@@ -43,11 +43,11 @@ def image(level: Level, velocity: float, dynamic: float) -> Any:
     return dataset
 
 
-def _each_particle(level: Level, particles: Particles) -> dict[str, Floats]:
-    if level.equations is None:
+def _each_particle(solution: Solution, particles: Particles) -> dict[str, Floats]:
+    if solution.equations is None:
         return {}
     actual, ideal = (
-        np.pad(each, (0, len(particles) - len(each))) for each in particle_rates(level.equations, level.state)
+        np.pad(each, (0, len(particles) - len(each))) for each in particle_rates(solution.equations, solution.state)
     )
     return {
         "effectiveness": np.divide(actual, ideal, out=np.full(len(ideal), np.nan), where=ideal != 0),
@@ -55,7 +55,7 @@ def _each_particle(level: Level, particles: Particles) -> dict[str, Floats]:
     }
 
 
-def surfaces(level: Level, particles: Particles) -> Any:
+def surfaces(solution: Solution, particles: Particles) -> Any:
     """Each particle's outline, turned about its axis."""
     import pyvista  # slow to load, and needed only for files and pictures
 
@@ -76,17 +76,17 @@ def surfaces(level: Level, particles: Particles) -> Any:
     turned = np.roll(number, -1, axis=2)
     quads = np.stack([number[:, :-1], turned[:, :-1], turned[:, 1:], number[:, 1:]], axis=-1)
     dataset = pyvista.PolyData.from_regular_faces(points.reshape(-1, 3), quads.reshape(-1, 4))
-    for name, values in ({"diameter": particles.diameters} | _each_particle(level, particles)).items():
+    for name, values in ({"diameter": particles.diameters} | _each_particle(solution, particles)).items():
         dataset.point_data[name] = np.repeat(values, number[0].size)
     return dataset
 
 
-def tables(level: Level, packed: Particles, statistics: Statistics, dynamic: float) -> dict[str, Table]:
-    grid = level.flow.grid
+def tables(solution: Solution, packed: Particles, statistics: Statistics, dynamic: float) -> dict[str, Table]:
+    grid = solution.flow.grid
     solid = grid.solid[0][INNER].sum(axis=(0, 1), dtype=float) * grid.steps[:2].prod() / grid.container.area
-    profiles = {"z": grid.centres(2), "pressure": dynamic * level.flow.plane_pressures(), "porosity": 1 - solid}
-    if equations := level.equations:
-        chemistry, relative = equations.chemistry, flows(equations, level.state)
+    profiles = {"z": grid.centres(2), "pressure": dynamic * solution.flow.plane_pressures(), "porosity": 1 - solid}
+    if equations := solution.equations:
+        chemistry, relative = equations.chemistry, flows(equations, solution.state)
         names, reacting, fed = (
             chemistry.gas.names,
             chemistry.network.reacting,
@@ -97,7 +97,7 @@ def tables(level: Level, packed: Particles, statistics: Statistics, dynamic: flo
     return {
         "profiles": profiles,
         "radial_porosity": {"wall_distance": statistics.wall_distance, "porosity": statistics.local_porosity},
-        "particles": packed.columns() | _each_particle(level, packed),
+        "particles": packed.columns() | _each_particle(solution, packed),
     }
 
 

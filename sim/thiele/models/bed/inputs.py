@@ -1,5 +1,7 @@
 """What a bed needs besides its packing and its kinetics."""
 
+from typing import TypedDict
+
 from pydantic import Field
 
 from thiele.inputs.fields import Duration, Length, Tolerance
@@ -16,3 +18,11 @@ class Numerics(Spec):
     max_seconds: Duration | None = Field(
         None, description="a limit on the run's processor time; if left out, each grid has one that suits its size"
     )
+
+
+class NumericsKeywords(TypedDict, total=False):
+    tolerance: float | str
+    conversion_tolerance: float | str
+    cell_size: float | str | None
+    max_cells: int
+    max_seconds: float | str | None

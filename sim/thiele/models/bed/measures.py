@@ -1,16 +1,29 @@
 """The numbers that are read off a bed on one grid."""
 
+from collections.abc import Hashable
+from typing import NamedTuple
+
 import numpy as np
 
 from thiele.arrays import Floats
 from thiele.models.bed.ends import Ends
-from thiele.models.bed.ladder import Level
+from thiele.models.bed.solve import Solution
 from thiele.models.bed.species import SpeciesEquations
 from thiele.numerics.cartesian import GHOSTS, INNER
 from thiele.numerics.cartesian.flow import Flow
 
 _RESOLVED_MODULUS = 3.0  # a cell over the penetration depth: up to this, the grids' differences show the error
 _TRACE = 1e-6  # of the feed's concentration: less is only the solver's noise
+_DEPTH_IN_GAS = 1 / 8  # of a cell: the mean depth of the solid in cells whose centres lie in the gas
+
+
+class Resolution(NamedTuple):
+    """How well one grid resolves a bed. It sets the floors under the errors."""
+
+    coarseness: float  # a cell over a particle
+    wander: float  # of the pressure drop in the flow's last steps, relative
+    excess_rate: float  # relative, from reacting layers that are thinner than a cell: see `thin_layer_excess`
+    excess_behind_film: float
 
 
 def flows(equations: SpeciesEquations, state: Floats) -> Floats:
@@ -26,19 +39,20 @@ def pressure_drop(flow: Flow, ends: Ends) -> float:
     return float(np.interp(ends.tap, [ends.inlet, *flow.grid.centres(2)], [at_inlet, *layers]) - at_outlet)
 
 
-def measure(level: Level, ends: Ends) -> dict[str, Floats]:
-    flow = level.flow
-    measures = {
-        "pressure_drop": np.array([pressure_drop(flow, ends)]),
-        "wander": np.array([flow.wander]),
-        "coarseness": np.array([flow.grid.steps.max() / flow.feature]),  # a cell over a particle
-    }
-    if level.equations:
-        measures["outflow"] = flows(level.equations, level.state)[-1]
-        actual, ideal = particle_rates(level.equations, level.state)
-        measures["effectiveness"] = np.array([actual.sum() / ideal.sum()])
-        measures["thin_layer"] = thin_layer_excess(level.equations, level.state)
+def measure(solution: Solution, ends: Ends) -> dict[Hashable, float]:
+    """What is extrapolated. The key ("outflow", k) is species k's molar flow over the key species' inflow."""
+    measures: dict[Hashable, float] = {"pressure_drop": pressure_drop(solution.flow, ends)}
+    if equations := solution.equations:
+        actual, ideal = particle_rates(equations, solution.state)
+        measures["effectiveness"] = float(actual.sum() / ideal.sum())
+        measures.update({("outflow", k): float(each) for k, each in enumerate(flows(equations, solution.state)[-1])})
     return measures
+
+
+def resolution_of(solution: Solution) -> Resolution:
+    flow = solution.flow
+    excess, behind_film = thin_layer_excess(solution.equations, solution.state) if solution.equations else (0.0, 0.0)
+    return Resolution(flow.grid.steps.max() / flow.feature, flow.wander, excess, behind_film)
 
 
 def _surface_fields(equations: SpeciesEquations, state: Floats) -> Floats:
@@ -85,21 +99,21 @@ def thin_layer_excess(equations: SpeciesEquations, state: Floats) -> Floats:
     diffusivity = chemistry.in_pores[chemistry.order.tolist().index(key)]
     cell_moduli = grid.steps.max() * np.sqrt(np.abs(chemistry.rates(surface).values @ use) / (diffusivity * at_surface))
     owner, layer = grid.solid[2].ravel()[equations.reacting], equations.reacting % grid.shape[2] - GHOSTS
-    excess = np.maximum(cell_moduli[owner] - _RESOLVED_MODULUS, 0) / 8
+    excess = np.maximum(cell_moduli[owner] - _RESOLVED_MODULUS, 0) * _DEPTH_IN_GAS
     weights = np.abs(equations.solid * (equations.reaction_rates(state) @ use))
     behind_film = excess * np.minimum(at_surface[owner] / in_bulk[layer], 1)
     return np.array([excess @ weights, behind_film @ weights]) / (weights.sum() or 1.0)
 
 
-def closure(level: Level) -> dict[str, float]:
+def closure(solution: Solution) -> dict[str, float]:
     """The share of each balance that is unaccounted for."""
-    through = level.flow.mass[2, GHOSTS:-GHOSTS, GHOSTS:-GHOSTS, GHOSTS - 1 : -GHOSTS].sum(axis=(0, 1))
+    through = solution.flow.mass[2, GHOSTS:-GHOSTS, GHOSTS:-GHOSTS, GHOSTS - 1 : -GHOSTS].sum(axis=(0, 1))
     shares = {"mass": abs(through[-1] / through[0] - 1)}
-    if equations := level.equations:
+    if equations := solution.equations:
         chemistry, grid = equations.chemistry, equations.grid
         fed = chemistry.amounts(chemistry.inlet[None])[0]
-        gain = flows(equations, level.state)[-1] * through[-1] / through[0] - fed / fed[chemistry.key]
-        extents = equations.solid @ equations.reaction_rates(level.state) * grid.steps.prod()
+        gain = flows(equations, solution.state)[-1] * through[-1] / through[0] - fed / fed[chemistry.key]
+        extents = equations.solid @ equations.reaction_rates(solution.state) * grid.steps.prod()
         made = extents @ chemistry.network.stoichiometry / equations.key_inflow
         shares["species"] = np.abs(gain - made)[chemistry.order].max()
         if chemistry.mixture:
@@ -108,8 +122,8 @@ def closure(level: Level) -> dict[str, float]:
     return shares
 
 
-def cell_velocities(level: Level) -> Floats:
+def cell_velocities(solution: Solution) -> Floats:
     """Over the superficial velocity, [x, y, z, component]."""
-    flow = level.flow
+    flow = solution.flow
     faces = flow.state[:3] * (flow.weights > 0)
     return np.stack([(each + np.roll(each, 1, axis))[INNER] / 2 for axis, each in enumerate(faces)], axis=-1)

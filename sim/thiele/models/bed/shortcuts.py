@@ -7,8 +7,8 @@ from thiele.chemistry.fluid import Fluid
 from thiele.geometry.packings.bed import PackedBed
 from thiele.models.bed.chemistry import Chemistry
 from thiele.models.bed.ends import Ends
-from thiele.models.bed.ladder import Level
 from thiele.models.bed.measures import flows
+from thiele.models.bed.solve import Solution
 
 _NOTICEABLE = 1e-4  # a smaller relative change is under any estimate that a bed's grids reach
 
@@ -28,12 +28,12 @@ class Drift(NamedTuple):
         ).rstrip()
 
 
-def drifts(level: Level, conditions: Conditions, fluid: Fluid, pressure_drop: float) -> list[Drift]:
+def drifts(solution: Solution, conditions: Conditions, fluid: Fluid, pressure_drop: float) -> list[Drift]:
     if not (conditions.composition or conditions.exhaust):  # nothing says that the fluid is a gas
         return []
     found = [Drift("absolute pressure", -pressure_drop / conditions.pressure, "")]
-    if level.equations:
-        chemistry, leaving = level.equations.chemistry, flows(level.equations, level.state)[-1]
+    if solution.equations:
+        chemistry, leaving = solution.equations.chemistry, flows(solution.equations, solution.state)[-1]
         has_products = (chemistry.network.stoichiometry > 0).any()  # without them, the change in moles is unknown
         if has_products and not fluid.variable_density:
             change = chemistry.feed.sum() / chemistry.feed[chemistry.key] / leaving.sum() - 1

@@ -51,7 +51,7 @@ class SpeciesEquations:
         self._leaving = self._mass[2, :, :, -GHOSTS - 1] * self.inside[:, :, GHOSTS]
         self._inflow = self._mass[2, :, :, GHOSTS - 1] * self.inside[:, :, GHOSTS]
 
-    def filled(self) -> Floats:
+    def filled_with_feed(self) -> Floats:
         return np.broadcast_to(self.chemistry.inlet[:, None, None, None], self.shape).copy()
 
     def _with_ghosts(self, state: Floats) -> tuple[Floats, Floats]:

@@ -1,0 +1,78 @@
+"""A bed's results, with floors under their errors wherever the differences between grids can mislead."""
+
+import math
+from collections.abc import Hashable, Mapping, Sequence
+from typing import Any
+
+import numpy as np
+
+from thiele.arrays import Floats
+from thiele.geometry.packings.distances import HALF_HEIGHT
+from thiele.geometry.packings.particles import Particles
+from thiele.models.bed.measures import Resolution
+from thiele.models.bed.problem import Problem
+from thiele.numerics.extrapolation import Estimate
+
+# Two grids can agree by chance, in how they cut the particles. So their relative error is taken as at least this
+# times (cell/particle)², which is about what one grid's usually is.
+_LEAST_OF_TWO = 3.0
+# Flow round a sharp edge is of about first order, and jolts as the grid cuts it. One cylinder's drag is off by up to
+# this times cell/particle, as seen in beds of a few.
+_EDGE_JOLT = 0.6
+_LEAST_OUTFLOW = 1e-6  # of the feed: the solver has no digits for less
+_AMPLIFICATION = 1.8  # the finest grid's weight in the extrapolation, at second order and a ratio of 1.5
+
+
+def results_with_errors(
+    problem: Problem,
+    limits: Mapping[Hashable, Estimate],
+    history: Sequence[Mapping[Hashable, float]],
+    finest: Resolution,
+) -> dict[str, Any]:
+    """From the extrapolated `limits` of the measures in `history`. From one grid alone, the errors are infinite."""
+
+    def limit(key: Hashable, without_bed: float = 0.0) -> Estimate:
+        if len(history) != 2:
+            return limits[key]
+        return _at_least(limits[key], _LEAST_OF_TWO * finest.coarseness**2 * abs(history[-1][key] - without_bed))
+
+    drop = limit("pressure_drop").times(problem.dynamic_pressure)
+    drop = _at_least(drop, _EDGE_JOLT * finest.coarseness * _edge_share(problem.particles) * abs(drop.value))
+    wander = _AMPLIFICATION * finest.wander * abs(drop.value)
+    found: dict[str, Any] = {"pressure_drop": Estimate(drop.value, drop.error + wander)}
+    if not (chemistry := problem.chemistry):
+        return found
+
+    # Molar flows are over the key species' inflow.
+    inflows, names = chemistry.feed / chemistry.feed[chemistry.key], chemistry.gas.names
+    outflows = [limit(("outflow", k), inflow) for k, inflow in enumerate(inflows)]
+    outflows = _with_excess_rate(outflows, inflows, chemistry.key, finest.excess_behind_film)
+    reacting = [(k, Estimate(max(outflows[k].value, 0.0), outflows[k].error)) for k in chemistry.network.reacting]
+    found["conversion"] = {
+        names[k]: Estimate(1 - out.value / inflows[k], out.error / inflows[k]) for k, out in reacting if inflows[k]
+    }
+    found["key_species"] = names[chemistry.key]
+    yields = {names[k]: Estimate(out.value - inflows[k], out.error) for k, out in reacting if out.value > inflows[k]}
+    if yields:
+        found["yields"] = yields
+    eta = limit("effectiveness")
+    found["effectiveness"] = _at_least(eta, abs(eta.value) * finest.excess_rate / (1 + finest.excess_rate))
+    return found
+
+
+def _at_least(estimate: Estimate, least_error: float) -> Estimate:
+    return Estimate(estimate.value, float(np.maximum(estimate.error, least_error)))
+
+
+def _edge_share(particles: Particles) -> float:
+    """Each particle with edges is cut differently, so their errors add as random ones do: root of the sum over N."""
+    return math.sqrt(np.count_nonzero(particles.rows[:, HALF_HEIGHT])) / len(particles)
+
+
+def _with_excess_rate(outflows: list[Estimate], inflows: Floats, key: int, excess: float) -> list[Estimate]:
+    """Errors of at least what rates too high by `excess` would cause in plug flow, at first order."""
+    if not (excess and outflows[key].value < 1):
+        return outflows
+    left = max(outflows[key].value, _LEAST_OUTFLOW)
+    share = (left ** (1 / (1 + excess)) - left) / (1 - left)  # of the conversion
+    return [_at_least(out, share * abs(out.value - inflow)) for out, inflow in zip(outflows, inflows, strict=True)]

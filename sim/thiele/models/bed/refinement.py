@@ -1,0 +1,119 @@
+"""A bed on ever finer grids, each started from the one before."""
+
+import math
+from collections.abc import Hashable
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from thiele import progress
+from thiele.errors import ConvergenceError, InputError, ThieleError
+from thiele.models.bed.allowance import Allowance
+from thiele.models.bed.cell_sizes import cell_sizes
+from thiele.models.bed.estimates import results_with_errors
+from thiele.models.bed.inputs import Numerics
+from thiele.models.bed.measures import measure, resolution_of
+from thiele.models.bed.problem import Problem
+from thiele.models.bed.solve import Solution, solve_on_grid
+from thiele.numerics.extrapolation import Estimate, extrapolate_cut_cells
+from thiele.numerics.refinement import Refinement, shortfall
+
+
+class BedRefinement(Refinement[Solution]):
+    """A level is a place in the list of cell sizes.
+
+    There are two tolerances, so `error` is the larger of the two errors, each over its own tolerance.
+    """
+
+    retries = 2  # a coarse grid may close a narrow way or miss a boundary layer, so a finer one may yet succeed
+
+    def __init__(self, problem: Problem, numerics: Numerics, allowance: Allowance) -> None:
+        super().__init__(tolerance=1.0)
+        self._problem, self._numerics, self._allowance = problem, numerics, allowance
+        self._sizes = cell_sizes(problem, numerics)
+        self._setbacks: list[str] = []  # the grids that failed, or whose flow settled only roughly
+        self._unsettled: list[str] = []  # what to say of each solved grid's flow; nothing if it settled
+        self._refusal: InputError | None = None  # the last grid's, if that found the bed blocked
+
+    def cells(self, level: int) -> int:
+        return self._problem.cells(self._sizes[level])
+
+    def solve(self, level: int, coarser: Solution | None) -> Solution:
+        size, cells = self._sizes[level], self.cells(level)
+        where = f"on a grid of {size * 1e3:.3g} mm ({cells} cells)"
+        progress.report(f"cutting a grid of {cells} cells")
+        work = partial(solve_on_grid, self._problem, self._numerics, size, coarser)
+        try:
+            solution = self._allowance.for_grid(cells, work)
+        except (ConvergenceError, InputError) as failure:
+            self._refusal = failure.with_traceback(None) if isinstance(failure, InputError) else None
+            self._setbacks.append(f"{where}, {failure}")
+            kind = type(failure) if isinstance(failure, ConvergenceError) else ConvergenceError
+            raise kind(self._setbacks[-1]) from None
+        self._unsettled.append(f"{where}, {solution.unsettled}" if solution.unsettled else "")
+        if solution.unsettled:
+            self._setbacks.append(self._unsettled[-1])
+        return solution
+
+    def measure(self, solution: Solution) -> dict[Hashable, float]:
+        self._resolution = resolution_of(solution)
+        return measure(solution, self._problem.ends)
+
+    def fineness(self, level: int) -> float:
+        return float(np.cbrt(self.cells(level)))
+
+    def limit(self, key: Hashable, fineness: list[float], values: list[float]) -> Estimate:
+        return extrapolate_cut_cells(fineness, values)
+
+    def results(self) -> dict[str, Any]:
+        """On an infinitely fine grid, by their keys in the summary."""
+        return results_with_errors(self._problem, self.estimates, self.history, self._resolution)
+
+    def _errors_and_tolerances(self) -> list[tuple[float, float]]:
+        """Of the pressure drop, relative; and of the key species' conversion and the yields, absolute up to 1."""
+        found = self.results()
+        drop = found["pressure_drop"]
+        pairs = [(drop.error / abs(drop.value), self._numerics.tolerance)]
+        if key := found.get("key_species"):
+            of_yields = [each.error / max(1, each.value) for each in found.get("yields", {}).values()]
+            pairs.append((max([found["conversion"][key].error, *of_yields]), self._numerics.conversion_tolerance))
+        return pairs
+
+    def worst_error(self) -> float:
+        return max(error / tolerance for error, tolerance in self._errors_and_tolerances())
+
+    def is_accurate(self) -> bool:
+        """A `cell_size` is reached whatever the errors."""
+        return not (self._numerics.cell_size or self.doubt) and super().is_accurate()
+
+    def can_refine(self, level: int) -> bool:
+        return level + 1 < len(self._sizes) and len(self._setbacks) <= self.retries
+
+    def seconds(self, level: int) -> float:
+        """The allowance keeps the time instead, because it leaves compiling out."""
+        return math.inf
+
+    def describe(self, failure: ConvergenceError) -> str:
+        return str(failure).rstrip(".")
+
+    def final_error(self, failure: ConvergenceError) -> ThieleError:
+        return self._refusal or ConvergenceError(str(failure))
+
+    @property
+    def doubt(self) -> str:
+        """Why the estimates can't be vouched for, however small they are; empty if they can."""
+        if self.stall:
+            return self.stall + (". The grid before it settled only roughly" if self.finest.unsettled else "")
+        if len(self._setbacks) > self.retries:
+            return self._setbacks[-1].rstrip(".")
+        # The estimates rest on the last three grids. If one alone was solved, those before it failed.
+        troubles = [each for each in self._unsettled[-3:] if each] or (self._setbacks if len(self.levels) == 1 else [])
+        return f"no finer grid was allowed, and {troubles[-1].rstrip('.')}" if troubles else ""
+
+    def caveats(self, cure: str = "Raise numerics.max_cells.") -> list[str]:
+        """One for each tolerance that is missed; or, if there is a doubt, one that names it."""
+        pairs = self._errors_and_tolerances()
+        if self.doubt:
+            return [shortfall(*max(pairs, key=lambda pair: pair[0] / pair[1]), self.doubt, cure)]
+        return [shortfall(error, tolerance, "", cure) for error, tolerance in pairs if error > tolerance]
