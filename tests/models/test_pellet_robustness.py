@@ -6,6 +6,7 @@ from scipy.integrate import solve_bvp
 
 import thiele as th
 from support.common import PLAIN, first_order, jacobian_mismatch, within_estimate
+from support.mesh_files import COATED_CHANNEL, export
 from thiele.geometry.grading import Grading
 from thiele.models.effectiveness import model
 from thiele.models.effectiveness.equations import Balances
@@ -154,7 +155,7 @@ def fail_after(monkeypatch, meshes):
 @pytest.mark.parametrize("meshes", [1, 2, 3])
 def test_coarser_results_outlive_a_failed_mesh(monkeypatch, meshes):
     fail_after(monkeypatch, meshes)
-    with pytest.warns(th.ThieleWarning, match=f"because Newton's method stalled, on mesh {meshes + 1}, of"):
+    with pytest.warns(th.ThieleWarning, match=f"because mesh {meshes + 1} failed: Newton's method stalled"):
         result = th.effectiveness(SPHERE, first_order(3), PLAIN, tolerance=1e-9)
     assert not result.tolerance_met
     assert result.effectiveness == pytest.approx(th.analytic.sphere(3), rel=1e-2)
@@ -164,14 +165,33 @@ def test_coarser_results_outlive_a_failed_mesh(monkeypatch, meshes):
 
 def test_a_curve_keeps_coarser_results_too(monkeypatch):
     fail_after(monkeypatch, 2)
-    with pytest.warns(th.ThieleWarning, match="at an activity of 2, Newton's method stalled"):
+    with pytest.warns(th.ThieleWarning, match="t an activity of 2.* mesh 3 failed: Newton's method stalled"):
         curve = th.effectiveness_curve(th.Cylinder(diameter=2e-3, height=2e-3), first_order(1), PLAIN, activities=[2])
     assert not curve.tolerance_met
     assert abs(curve.effectiveness[0] - th.analytic.finite_cylinder(np.sqrt(2), 1)) <= curve.effectiveness_error[0]
 
 
 def test_a_run_that_is_out_of_time_says_where():
-    with pytest.raises(th.ConvergenceError, match=r"time limit .* on mesh 1, of \d+ unknowns"):
+    with pytest.raises(th.ConvergenceError, match=r"time limit .* on mesh 1. It has \d+ unknowns"):
         th.effectiveness(SPHERE, first_order(3), PLAIN, max_seconds=1e-6)
     with pytest.raises(th.ConvergenceError, match="at an activity of 1, the time limit"):
         th.effectiveness_curve(SPHERE, first_order(3), PLAIN, activities=[1, 2], max_seconds=1e-6)
+
+
+@pytest.mark.parametrize("meshes", [1, 3])
+def test_coarser_results_outlive_a_limit_on_meshing(tmp_path, monkeypatch, meshes):
+    file = export(COATED_CHANNEL, tmp_path / "coat.msh", ElementOrder=2)
+    coat, mesh = th.GeometryFile(file=file, unit="mm", regions="washcoat", exposed="interface"), th.GeometryFile.mesh
+
+    def limited(self, grading, level, order):
+        if level >= meshes:
+            raise th.InputError("meshing took more than the limit of 60 s.", "geometry.file")
+        return mesh(self, grading, level, order)
+
+    monkeypatch.setattr(th.GeometryFile, "mesh", limited)
+    with pytest.warns(th.ThieleWarning, match=f"was not met.* mesh {meshes + 1} failed: meshing took more"):
+        result = th.effectiveness(coat, first_order(2), PLAIN, tolerance=1e-8)
+    assert not result.tolerance_met
+    assert result.effectiveness == pytest.approx(th.analytic.tube(2, 1.5), rel=0.1)
+    assert result.effectiveness_error is None if meshes == 1 else within_estimate(result, th.analytic.tube(2, 1.5))
+    assert result.fields["concentration"].max() == pytest.approx(1)

@@ -6,10 +6,9 @@ order, and mislead near equilibrium and at low orders.
 
 import math
 
+from thiele.models.effectiveness.measures import Estimates
 from thiele.models.effectiveness.problem import Problem
 from thiele.numerics.extrapolation import Estimate
-
-Estimates = dict[tuple[str, int], Estimate]
 
 _NEGLIGIBLE = 0.05  # a change in the rate: Weisz's and Mears's own limit
 _PORES_RULE = 2 / 3  # the η of a first-order sphere at a Weisz-Prater number of 6

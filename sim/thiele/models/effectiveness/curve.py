@@ -14,11 +14,11 @@ from thiele.chemistry.kinetics import Kinetics
 from thiele.errors import ConvergenceError, InputError, at_key
 from thiele.geometry.shape import Shape
 from thiele.inputs.fields import quantities
+from thiele.models.effectiveness.allowance import usual_seconds
 from thiele.models.effectiveness.equations import Balances
 from thiele.models.effectiveness.meshes import Meshes, Numerics
 from thiele.models.effectiveness.model import checked, solve
 from thiele.models.effectiveness.problem import Problem
-from thiele.models.effectiveness.refinement import usual_seconds
 from thiele.models.effectiveness.scales import Scales
 from thiele.models.effectiveness.states import ideal_consumption
 from thiele.numerics.copies import side_by_side
@@ -58,11 +58,11 @@ def effectiveness_curve(
             one = Problem(kinetics, catalyst, conditions, factors[number])
             where = f"at an activity of {factors[number]:.3g}"
             try:
-                answer = solve(shape, one, Scales(one), settings, budget)[0]
+                answer = solve(shape, one, Scales(one), settings, budget)
             except ConvergenceError as stall:
                 raise type(stall)(f"{where}, {stall}") from None
             stalls += [f"{where}, {answer.stall}"] if answer.stall else []
-            estimates = answer.estimates[0]
+            estimates = answer.states[0]
             etas[number], length = estimates["effectiveness", 0], estimates["length", 0].value
     values, errors = np.array([etas[number] for number in range(len(factors))]).T
     moduli = Scales(problem).modulus(length) * np.sqrt(factors)
@@ -110,7 +110,7 @@ def _all_at_once(
             columns = transfer(np.hstack(np.split(coarser[1], len(factors))), coarser[0], grid)
             state = balances.fitted(np.vstack(np.hsplit(columns, len(factors))))
         try:
-            with budget.for_mesh(usual_seconds(problem, numerics, balances.grid)):
+            with budget.for_mesh(usual_seconds(problem, numerics, balances.grid.size)):
                 coarser = grid, newton(balances, state)
         except ConvergenceError:
             break

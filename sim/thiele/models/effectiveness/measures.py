@@ -7,8 +7,10 @@ import numpy as np
 from thiele.arrays import Floats
 from thiele.models.effectiveness.equations import Balances
 from thiele.numerics.continuation import Point
+from thiele.numerics.extrapolation import Estimate
 
 Measures = dict[tuple[str, int], float]  # by name, and reaction or field
+Estimates = dict[tuple[str, int], Estimate]  # their limits
 EXTREMES = ("temperatures", "pressure_change")  # measures that are a field's value at one point
 GEOMETRIC = ("length", "whole_length")  # those that the mesh alone decides
 

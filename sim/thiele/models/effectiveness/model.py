@@ -1,6 +1,5 @@
 """The effectiveness of one body in one gas."""
 
-from collections.abc import Callable
 from functools import cache, partial
 from typing import Any
 
@@ -14,18 +13,24 @@ from thiele.geometry.shape import Shape
 from thiele.geometry.shapes import require_shape
 from thiele.inputs.arguments import require
 from thiele.models.effectiveness import fields
+from thiele.models.effectiveness.accuracy import iteration_error
 from thiele.models.effectiveness.branches import all_states, prepare_search, state_with_rate
 from thiele.models.effectiveness.meshes import Meshes, Numerics
 from thiele.models.effectiveness.observed import observed_rate
+from thiele.models.effectiveness.pictures import solution_for_pictures
 from thiele.models.effectiveness.problem import Problem
-from thiele.models.effectiveness.refinement import Answer, Solver, for_pictures, iteration_error, refine
+from thiele.models.effectiveness.refinement import BodyRefinement, Solver
 from thiele.models.effectiveness.results import UNITS, caveats, results
 from thiele.models.effectiveness.scales import Scales
-from thiele.models.effectiveness.states import Found, one_state
+from thiele.models.effectiveness.states import one_state
 from thiele.numerics.newton import STEP_TOLERANCE
 from thiele.output.display import Display, plus_minus
 from thiele.output.result import Result
 from thiele.output.summary import summarize
+
+# Times the tolerance: the share of the key species at which reactions fade out in quadratic elements. These can't
+# follow a dead core's edge as sharply as finite volumes do. A floor moves η by about as little as its share.
+_ELEMENTS_FLOOR = 1e-4
 
 
 def effectiveness(
@@ -41,8 +46,8 @@ def effectiveness(
     problem = Problem(kinetics, catalyst, conditions)
     scales = Scales(problem)
     with progress.showing_progress():
-        answer, shown = solve(geometry, problem, scales, settings, Budget(settings.max_seconds))
-        found = results(problem, scales, answer, settings)
+        refined = solve(geometry, problem, scales, settings, Budget(settings.max_seconds))
+        found = results(scales, refined)
 
     headline = f"effectiveness {plus_minus(*found['effectiveness'])}, "
     headline += f"Thiele modulus {found['thiele_modulus'].value:.3g} (volume/surface)"
@@ -51,10 +56,10 @@ def effectiveness(
         headline += f", intrinsic k {plus_minus(*found['rate_constant'])} in SI"
     elif "rate_factor" in found:
         headline += f", intrinsic rates {plus_minus(*found['rate_factor'])} times those given"
-    finest = answer.levels[-1]
+    finest, shown = refined.finest, cache(partial(solution_for_pictures, refined))
     if len(finest.states) > 1:
         headline += f", the lowest of {len(finest.states)} steady states"
-    summary = summarize("effectiveness", inputs, found, caveats(problem, scales, answer, settings))
+    summary = summarize("effectiveness", inputs, found, caveats(scales, refined))
     views, charts = fields.views(problem, len(finest.states)), fields.charts(problem, bool(finest.branch))
     display = Display(headline=headline, units=UNITS, views=views, charts=charts)
     return Result(summary, display, fields.datasets(geometry, shown, len(finest.states)), partial(fields.tables, shown))
@@ -71,18 +76,14 @@ def checked(geometry: Any, kinetics: Any, catalyst: Any, conditions: Any, numeri
     }
 
 
-def solve(
-    geometry: Shape, problem: Problem, scales: Scales, numerics: Numerics, budget: Budget
-) -> tuple[Answer, Callable[[], Found]]:
-    """The answer, and a way to the solution that pictures are made from."""
+def solve(geometry: Shape, problem: Problem, scales: Scales, numerics: Numerics, budget: Budget) -> BodyRefinement:
+    """Refine until the tolerance is met, or no finer mesh fits."""
     if numerics.method == "fe" and scales.descent.abrupt:
-        # Quadratic cells can't follow a dead core's edge as sharply. A floor this high moves η by about as little.
-        problem.floor = max(problem.floor, 1e-4 * numerics.tolerance * problem.bulk[problem.key])
+        problem.floor = max(problem.floor, _ELEMENTS_FLOOR * numerics.tolerance * problem.bulk[problem.key])
     problem.extra_iteration = iteration_error(numerics.tolerance) < STEP_TOLERANCE
     meshes = Meshes(geometry, problem.catalyst, numerics, scales.penetration)
     solver = _solver(problem, scales, meshes, numerics)
-    answer = refine(problem, meshes, numerics, solver, scales.descent, budget)
-    return answer, cache(partial(for_pictures, answer, meshes, numerics, solver))
+    return BodyRefinement(problem, meshes, numerics, solver, scales.descent, budget).run()
 
 
 def _solver(problem: Problem, scales: Scales, meshes: Meshes, numerics: Numerics) -> Solver:

@@ -5,18 +5,18 @@ from typing import Any
 
 from thiele.budget import Budget
 from thiele.errors import ConvergenceError
+from thiele.models.effectiveness.allowance import usual_seconds
 from thiele.models.effectiveness.branches import why_incomplete
-from thiele.models.effectiveness.criteria import Estimates, criteria
-from thiele.models.effectiveness.measures import closure
+from thiele.models.effectiveness.criteria import criteria
+from thiele.models.effectiveness.measures import Estimates, closure
 from thiele.models.effectiveness.meshes import Numerics
 from thiele.models.effectiveness.problem import Problem
-from thiele.models.effectiveness.refinement import Answer, usual_seconds
+from thiele.models.effectiveness.refinement import BodyRefinement, Key
 from thiele.models.effectiveness.scales import Scales
 from thiele.models.effectiveness.states import Found, stable
 from thiele.numerics.continuation import Point
 from thiele.numerics.extrapolation import Estimate
 from thiele.output.display import plus_minus
-from thiele.output.summary import cut_short, unmet
 
 UNITS = {
     "rate": "mol/(m³ s)",
@@ -64,20 +64,20 @@ def _is_stable(found: Found, point: Point, numerics: Numerics) -> bool | None:
     """None if the test fails. It has an allowance of its own, since refinement may have used up the run's."""
     balances = found.balances
     try:
-        with Budget(numerics.max_seconds).for_mesh(usual_seconds(balances.problem, numerics, balances.grid)):
+        with Budget(numerics.max_seconds).for_mesh(usual_seconds(balances.problem, numerics, balances.grid.size)):
             return stable(balances, point.state)
     except ConvergenceError:
         return None
 
 
-def _every_state(problem: Problem, scales: Scales, answer: Answer, numerics: Numerics) -> tuple[dict[str, Any], str]:
-    found = answer.levels[-1]
+def _every_state(scales: Scales, refined: BodyRefinement) -> tuple[dict[str, Any], str]:
+    problem, numerics, found = refined.problem, refined.numerics, refined.finest
     count = len(found.states)
     states: list[dict[str, Any]] = [
         _state(problem, estimates) | {"stable": scales.has_one_state or _is_stable(found, point, numerics)}
-        for estimates, point in zip(answer.estimates, found.states, strict=False)
+        for estimates, point in zip(refined.states, found.states, strict=True)
     ]
-    turns = [{name: each[name, 0] for name in ("activity", "effectiveness")} for each in answer.estimates[count:]]
+    turns = [{name: each[name, 0] for name in ("activity", "effectiveness")} for each in refined.turning_points]
     complete = not why_incomplete(scales, found)
     listing = "; ".join(f"{plus_minus(*s['effectiveness'])} ({_STABILITY[s['stable']]})" for s in states)
     at_least = "" if complete else "at least "
@@ -90,8 +90,8 @@ def _every_state(problem: Problem, scales: Scales, answer: Answer, numerics: Num
     return {"steady_states": states, "turning_points": turns, "search_complete": complete}, words
 
 
-def results(problem: Problem, scales: Scales, answer: Answer, numerics: Numerics) -> dict[str, Any]:
-    first, found = answer.estimates[0], answer.levels[-1]
+def results(scales: Scales, refined: BodyRefinement) -> dict[str, Any]:
+    problem, first, found = refined.problem, refined.states[0], refined.finest
     state, length, activity = _state(problem, first), first["length", 0], first["activity", 0]
     modulus = scales.modulus(length.value) * math.sqrt(activity.value)
     spread = length.error / length.value + activity.error / activity.value / 2
@@ -106,31 +106,29 @@ def results(problem: Problem, scales: Scales, answer: Answer, numerics: Numerics
     words = _BRANCHES[branch]
     if branch == "observed":
         summary["rate_factor"] = activity
-    elif numerics.steady_states == "all":
-        (states, words), branch = _every_state(problem, scales, answer, numerics), "lowest"
+    elif refined.numerics.steady_states == "all":
+        (states, words), branch = _every_state(scales, refined), "lowest"
         summary |= states
     return summary | {
         "branch": branch,
-        "tolerance_met": answer.error <= numerics.tolerance and not answer.stall,
+        "tolerance_met": refined.tolerance_met,
         "findings": [*problem.network.loaded, *problem.network.findings(), *findings, words],
         "balances": closure(found.balances, found.states[0]),
         "convergence": [
-            {"unknowns": level.states[0].state.size, "effectiveness": measures[0]["effectiveness", 0]}
-            for level, measures in zip(answer.levels, answer.measures, strict=True)
+            {"unknowns": each.states[0].state.size, "effectiveness": measures[Key("state", 0, "effectiveness", 0)]}
+            for each, measures in zip(refined.solutions, refined.history, strict=True)
         ],
     }
 
 
-def caveats(problem: Problem, scales: Scales, answer: Answer, numerics: Numerics) -> list[str]:
+def caveats(scales: Scales, refined: BodyRefinement) -> list[str]:
+    problem = refined.problem
     temperatures = [problem.temperature]
     if problem.heated:
-        temperatures += [answer.estimates[0]["temperatures", end].value for end in (0, 1)]
+        temperatures += [refined.states[0]["temperatures", end].value for end in (0, 1)]
     said = problem.network.caveats(min(temperatures), max(temperatures), problem.pressure)
     if not problem.heated and any(problem.network.heats):
         said.append("The heat of reaction was not used: give catalyst.conductivity to solve for the temperature.")
-    if numerics.steady_states == "all" and (reason := why_incomplete(scales, answer.levels[-1])):
+    if refined.numerics.steady_states == "all" and (reason := why_incomplete(scales, refined.finest)):
         said.append(f"The search for steady states was not complete: {reason}. There may be others.")
-    if answer.stall:
-        return said + cut_short(answer.stall, answer.error, numerics.tolerance)
-    other = ", or try method = 'fe'" if numerics.method == "fv" else ""
-    return said + unmet(answer.error, numerics.tolerance, f"Raise numerics.max_unknowns{other}.")
+    return said + refined.caveats()
