@@ -155,7 +155,9 @@ def test_jacobian_against_differences(scheme, order, flux, film):
     feed = FEED.replace(composition="CO2: 1, H2: 4, CO: 0.1, CH4: 0.3, H2O: 0.5, N2: 1", **film)
     grid = scheme(th.Trilobe(diameter="1 mm").mesh(Grading((1e-3, 1e-3), (5e-5,), 0.1), 0, order))
     balances = Balances(Problem(th.XuFroment(), catalyst, feed), grid)
-    state = balances.fitted(balances.filled() * np.random.default_rng(1).uniform(0.99, 1.01, balances.filled().shape))
+    state = balances.with_boundary_values(
+        balances.bulk_state() * np.random.default_rng(1).uniform(0.99, 1.01, balances.bulk_state().shape)
+    )
     assert jacobian_mismatch(balances, state) < 1e-6
 
 

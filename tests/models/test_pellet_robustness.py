@@ -136,7 +136,9 @@ def test_the_solve_by_invariants_undoes_differences(level):
         Problem(th.XuFroment(), NICKEL, STEAM.replace(composition="CH4: 1, H2O: 3, H2: 1, CO: 1, CO2: 1")), grid
     )
     assert balances.problem.diffuses_alike
-    state = balances.fitted(balances.filled() * np.random.default_rng(1).uniform(0.99, 1.01, balances.filled().shape))
+    state = balances.with_boundary_values(
+        balances.bulk_state() * np.random.default_rng(1).uniform(0.99, 1.01, balances.bulk_state().shape)
+    )
     assert jacobian_mismatch(balances, state) < 1e-5
 
 

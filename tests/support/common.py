@@ -42,7 +42,7 @@ def run_case_script(name, folder, *arguments):
 def jacobian_mismatch(equations, state, seed=0, step=1e-6):
     """How far the solver's own Jacobian is from undoing a central difference along a random direction."""
     direction = np.random.default_rng(seed).uniform(-1, 1, state.shape) * np.abs(state)
-    direction = equations.fitted(state + direction) - equations.fitted(state)
+    direction = equations.with_boundary_values(state + direction) - equations.with_boundary_values(state)
     up, down = (equations.evaluate(state + sign * step * direction).residual for sign in (1, -1))
     recovered = equations.evaluate(state).factor(0.0)((up - down) / (2 * step))
     return np.abs(recovered - direction).max() / np.abs(direction).max()

@@ -25,7 +25,7 @@ def order(shape, scheme, levels, kinetics, exact, grading=GRADED):
     for level in levels:
         grid = scheme(shape.mesh(grading, level, 2 if scheme is finite_elements else 1))
         balances = Balances(Problem(kinetics, PLAIN, th.Conditions()), grid)
-        state = newton(balances, balances.filled())
+        state = newton(balances, balances.bulk_state())
         errors.append(np.average(grid.volume.values @ state[:, 0], weights=grid.volume.weights) - exact)
     return fitted_order([shape.fineness(level) for level in levels], errors)
 

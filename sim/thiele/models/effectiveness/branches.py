@@ -75,7 +75,7 @@ def _nominal(point: Point) -> float:
 
 def _stretches(balances: Balances, below: float) -> Iterator[tuple[Point, Point, bool]]:
     """Stretches that don't turn, from a log activity under `below`, and whether each ends at a turning point."""
-    filled, start = balances.filled(), below - 1
+    filled, start = balances.bulk_state(), below - 1
     for _ in range(6):  # the drop that the feed's rates would cause, were they the same everywhere
         evaluation = balances.at(start - 30).evaluate(filled)
         drop = abs(evaluation.factor(0.0)(evaluation.residual)).max() * math.exp(30)

@@ -105,10 +105,10 @@ def _all_at_once(
             break
         volume = grid.volume
         balances = Balances(problem, side_by_side(grid, len(factors)), np.repeat(factors, len(volume.weights)))
-        state = balances.filled()
+        state = balances.bulk_state()
         if coarser:
             columns = transfer(np.hstack(np.split(coarser[1], len(factors))), coarser[0], grid)
-            state = balances.fitted(np.vstack(np.hsplit(columns, len(factors))))
+            state = balances.with_boundary_values(np.vstack(np.hsplit(columns, len(factors))))
         try:
             with budget.for_mesh(usual_seconds(problem, numerics, balances.grid.size)):
                 coarser = grid, newton(balances, state)

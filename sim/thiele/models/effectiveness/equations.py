@@ -1,4 +1,10 @@
-"""The balances of species and heat in a porous body, on either discretization."""
+"""The steady balances of species and heat in a porous body, on either discretization.
+
+    div(flux) = Σ yields·rates,   flux = -D·∇field,   and at the surface  flux = film·(field - bulk)
+
+A field is a concentration or the temperature, and D a diffusivity or the conductivity. With no film, the surface has
+the bulk's value. With the dusty-gas model, D is a matrix that follows the fields: the mobility.
+"""
 
 from copy import copy
 from functools import partial
@@ -8,161 +14,165 @@ import numpy as np
 from thiele.arrays import Floats
 from thiele.chemistry.network import Rates
 from thiele.models.effectiveness.problem import Problem
+from thiele.models.effectiveness.stopping import StoppingTest
 from thiele.numerics.discretization import Discretization
 from thiele.numerics.invariants import factor_by_invariants, split_fields
 from thiele.numerics.linear import Solve
 from thiele.numerics.newton import Evaluation
 
-_CLOSURE = 1e-9  # of the reactions' turnover
-_ROUNDING = 4 * np.finfo(float).eps
-_COMPLEX_STEP = 1e-30
-_DEEPEST_CUT = 1e-2  # of a concentration in one step
-_WIDEST_SWING = 0.15  # of the temperature in one step
+_COMPLEX_STEP = 1e-30  # its square is lost in rounding, so the derivative is exact
+_DEEPEST_CUT = 1e-2  # the share of a concentration that one step must leave, so that it stays positive
+_WIDEST_SWING = 0.15  # of the temperature in one step; beyond it, Arrhenius' law is far from its tangent
+_ELEMENT_DIP = 1e-3  # of the key species' bulk value: under this, quadratic elements may dip past zero at a dead core
 
 
 class Balances:
-    """The state [unknown, field] is the fields over their scales, and each balance is scaled like a Laplacian."""
+    """The state [unknown, field] is the fields over their scales. Flows are in mol/s or W, shaped like the state."""
 
     def __init__(self, problem: Problem, grid: Discretization, activities: Floats | float = 1.0) -> None:
+        """`activities` [volume point] multiply every rate."""
         self.problem, self.grid = problem, grid
         self.floor, self.log_activity = problem.floor, 0.0
-        self._amounts = self._nominal_amounts = activities * problem.amounts[grid.volume.regions]
-        self._small = problem.floor if grid.order == 2 else 1e-3 * problem.bulk[problem.key]
-        self._row_scale = 1 / (problem.conductances[problem.first_active] * problem.scale)
-        self._conductances = problem.conductances[grid.flux.regions]
-        self._stiffness = grid.stiffness(self._conductances)
-        self._diagonal = np.abs(self._stiffness[grid.pattern.diagonal])
-        self._film = np.where(np.isfinite(problem.film), problem.film, 0.0)
-        self._held = np.zeros((grid.size, len(problem.bulk)), dtype=bool)
-        self._held[grid.surface_unknowns] = ~np.isfinite(problem.film)
-        self._free_entries = ~(self._held[grid.pattern.rows, :, None] | self._held[grid.pattern.columns, None, :])
-        self._fields = np.arange(len(problem.bulk))
-        self._linear_part = self._stiffness
+        self._amounts = activities * problem.amounts[grid.volume.regions]  # [volume point]
+        self._conductances = problem.conductances[grid.flux.regions]  # [flux point, field]
+        self._bulk, self._fields = problem.bulk / problem.scale, np.arange(len(problem.bulk))
+        self._row_scale = 1 / (problem.conductances[problem.first_active] * problem.scale)  # to a bare Laplacian
+
+        # The boundary conditions: a film, or else a fixed value.
+        self._film = np.where(np.isfinite(problem.film), problem.film, 0.0)  # [field]
+        self._is_fixed = np.zeros((grid.size, len(problem.bulk)), dtype=bool)
+        self._is_fixed[grid.surface_unknowns] = ~np.isfinite(problem.film)
+
+        # The Jacobian's constant parts, each [entry, field].
+        self._diffusion_matrix = grid.stiffness(self._conductances)
+        self._film_matrix: Floats | float = 0.0
         if self._film.any():
-            self._linear_part = (
-                self._stiffness + grid.surface.form(np.ones((len(grid.surface.weights), 1))) * self._film
-            )
-
-    def at(self, log_activity: float, floor: float | None = None) -> "Balances":
-        """The same body with every rate times exp(log_activity)."""
-        other = copy(self)
-        other.floor, other.log_activity = floor or self.floor, log_activity
-        other._amounts = self._nominal_amounts * np.exp(log_activity)
-        return other
-
-    def filled(self) -> Floats:
-        """The state of a body full of the gas around it."""
-        return np.tile(self.problem.bulk / self.problem.scale, (self.grid.size, 1))
-
-    def fitted(self, state: Floats) -> Floats:
-        """`state` with the surface values that are prescribed."""
-        return np.where(self._held, self.problem.bulk / self.problem.scale, state)
-
-    def local_rates(self, state: Floats) -> Rates:
-        """Per volume, at the volume's sample points."""
-        values, slopes = self.problem.rates(self.grid.volume.values @ state * self.problem.scale, self.floor)
-        return Rates(values * self._amounts[:, None], slopes * self._amounts[:, None, None])
-
-    def _outflow(self, state: Floats) -> tuple[Floats, Floats | None]:
-        """What diffuses out of each unknown's share of the body, and the mobility if that varies."""
-        problem, grid = self.problem, self.grid
-        # Differences from the bulk keep their digits when the reaction is slow.
-        gradient = grid.gradient @ (state - problem.bulk / problem.scale) * problem.scale
-        if problem.constant_transport:
-            return grid.flux.gather @ (self._conductances * gradient), None
-        mobility = problem.mobility(grid.flux.values @ state * problem.scale, grid.flux.regions)
-        return grid.flux.gather @ (mobility @ gradient[:, :, None])[:, :, 0], mobility
-
-    def _through_film(self, state: Floats) -> Floats:
-        surface, problem = self.grid.surface, self.problem
-        return surface.gather @ (self._film * problem.scale * (surface.values @ state - problem.bulk / problem.scale))
-
-    def uptake(self, state: Floats) -> Floats:
-        """Each field's flow into the body through its surface."""
-        inner = self._outflow(state)[0] - self.grid.volume.gather @ (
-            self.local_rates(state).values @ self.problem.yields
-        )
-        return (inner * self._held - self._through_film(state)).sum(axis=0)
-
-    def _flux_scale(self, mobility: Floats | None) -> Floats:
-        """The change in each field that would drive, by Fick's law, as much flux as all the fields' scales can.
-
-        Viscous flow at a high pressure is a small difference of terms far larger than diffusion, and is rounded so.
-        """
-        if mobility is None:
-            return self.problem.scale
-        return np.maximum((np.abs(mobility) @ self.problem.scale / self._conductances).max(axis=0), self.problem.scale)
+            self._film_matrix = grid.surface.form(np.ones((len(grid.surface.weights), 1))) * self._film
+        self._diagonal = np.abs(self._diffusion_matrix[grid.pattern.diagonal])  # [unknown, field]
+        self._is_free = ~(self._is_fixed[grid.pattern.rows, :, None] | self._is_fixed[grid.pattern.columns, None, :])
+        self._fixed = np.nonzero(self._is_fixed)
+        self._stopping = StoppingTest(problem, grid, self._diagonal, self._film)
 
     def evaluate(self, state: Floats) -> Evaluation:
-        problem, volume = self.problem, self.grid.volume
-        with np.errstate(all="ignore"):
-            rates = self.local_rates(state)
-            produced = volume.gather @ (rates.values @ problem.yields)
-            outflow, mobility = self._outflow(state)
-            residual = outflow - produced + self._through_film(state) if self._film.any() else outflow - produced
-            residual[self._held] = produced[self._held] = 0.0
-            # Near equilibrium a rate is a small difference of large terms, and so is rounded more than it seems.
-            gross = (np.abs(rates.slopes) @ np.abs(volume.values @ state * problem.scale)[:, :, None])[:, :, 0]
-            allowed = volume.weights @ (_CLOSURE * np.abs(rates.values) + _ROUNDING * gross) @ np.abs(problem.yields)
-            allowed += _ROUNDING * self._flux_scale(mobility) * (self._diagonal * (1 + np.abs(state))).sum(axis=0)
-            allowed += _ROUNDING * problem.scale * self._film * self.grid.surface.weights.sum()
-            imbalance = float((np.abs(residual).sum(axis=0) / allowed).max())
+        """The residual is what leaves each unknown's share of the body, less what the reactions produce in it."""
+        with np.errstate(all="ignore"):  # Newton's method steps back from a trial whose rates overflow
+            rates, mobility = self.local_rates(state), self._mobility(state)
+            production = self._production(rates)
+            residual = self._diffusion(state, mobility) + self._film_outflow(state) - production
+            residual[self._fixed] = production[self._fixed] = 0.0  # a fixed value takes the place of its balance
+            imbalance = self._stopping.imbalance(residual, state, rates, mobility)
         factor = partial(self._factor, state, rates, mobility)
-        return Evaluation(residual * self._row_scale, imbalance, factor, -produced * self._row_scale)
+        return Evaluation(residual * self._row_scale, imbalance, factor, by_parameter=-production * self._row_scale)
 
-    def jacobian(self, state: Floats, rates: Rates, mobility: Floats | None, rate: float = 0.0) -> Floats:
-        """Its blocks on the grid's pattern, with `rate` times the capacity added."""
+    def local_rates(self, state: Floats) -> Rates:
+        """mol/(m³ s) [volume point, reaction], and their derivatives [volume point, reaction, field]."""
+        values, slopes = self.problem.rates(self.grid.volume.values @ state * self.problem.scale, self.floor)
+        amounts = self._amounts * np.exp(self.log_activity)
+        return Rates(values * amounts[:, None], slopes * amounts[:, None, None])
+
+    def _production(self, rates: Rates) -> Floats:
+        return self.grid.volume.gather @ rates.values.dot(self.problem.yields)
+
+    def _mobility(self, state: Floats) -> Floats | None:
+        """[flux point, field, field]; None under Fick's law."""
+        problem, flux = self.problem, self.grid.flux
+        if problem.constant_transport:
+            return None
+        return problem.mobility(flux.values @ state * problem.scale, flux.regions)
+
+    def _diffusion(self, state: Floats, mobility: Floats | None) -> Floats:
+        """The net outflow. Differences from the bulk keep their digits when the reaction is slow."""
+        gradient = self.grid.gradient @ (state - self._bulk) * self.problem.scale
+        if mobility is None:
+            return self.grid.flux.gather @ (self._conductances * gradient)
+        return self.grid.flux.gather @ (mobility @ gradient[:, :, None])[:, :, 0]
+
+    def _film_outflow(self, state: Floats) -> Floats | float:
+        if not self._film.any():
+            return 0.0
+        surface = self.grid.surface
+        return surface.gather @ (self._film * self.problem.scale * (surface.values @ state - self._bulk))
+
+    def uptake(self, state: Floats) -> Floats:
+        """Each field's flow into the body through its surface. Where a value is fixed, that closes its balance."""
+        shortfall = self._diffusion(state, self._mobility(state)) - self._production(self.local_rates(state))
+        return (shortfall * self._is_fixed - self._film_outflow(state)).sum(axis=0)
+
+    def capacity(self, change: Floats) -> Floats:
+        """What a change of state stores, scaled like the residual."""
+        volume, problem, is_free = self.grid.volume, self.problem, ~self._is_fixed
+        stored = volume.gather @ (problem.capacities[volume.regions] * (volume.values @ (change * is_free)))
+        return stored * is_free * problem.scale * self._row_scale
+
+    def jacobian(self, state: Floats, rates: Rates, mobility: Floats | None, inverse_step: float = 0.0) -> Floats:
+        """[entry, field, field] on the grid's pattern, plus the capacity over a time step, if that is finite."""
         problem, grid, fields = self.problem, self.grid, self._fields
         shape = (-1, len(fields), len(fields))
-        local = -problem.yields.T @ rates.slopes
-        if rate:
-            local[:, fields, fields] += rate * problem.capacities[grid.volume.regions]
+        local = np.einsum("rf,prg->pfg", -problem.yields, rates.slopes)
+        if inverse_step:
+            local[:, fields, fields] += inverse_step * problem.capacities[grid.volume.regions]
         blocks = grid.volume.form(local.reshape(len(local), -1)).reshape(shape)
-        blocks[:, fields, fields] += self._linear_part
-        if mobility is not None:
-            blocks[:, fields, fields] -= self._stiffness
+        own_field = np.einsum("eff->ef", blocks)  # a view of the blocks' diagonals
+        own_field += self._film_matrix
+        if mobility is None:
+            own_field += self._diffusion_matrix
+        else:
             blocks += grid.stiffness(mobility.reshape(len(mobility), -1)).reshape(shape)
-            blocks += grid.flux.form(self._flux_slopes(state).reshape(len(mobility), -1)).reshape(shape)
-        blocks *= np.outer(self._row_scale, problem.scale) * self._free_entries
-        unknown, field = np.nonzero(self._held)
-        own = self._diagonal[unknown, field] * (self._row_scale * problem.scale)[field]
-        blocks[grid.pattern.diagonal[unknown], field, field] = own
-        return blocks
+            blocks += grid.flux.form(self._flux_derivatives(state).reshape(len(mobility), -1)).reshape(shape)
+        return self._scaled_with_fixed_values(blocks)
 
-    def _flux_slopes(self, state: Floats) -> Floats:
-        """How the fluxes change with the fields at fixed gradients. The complex step makes them exact."""
+    def _flux_derivatives(self, state: Floats) -> Floats:
+        """By the fields at fixed gradients, [flux point, field, field]."""
         problem, flux = self.problem, self.grid.flux
         fields, gradient = flux.values @ state * problem.scale, self.grid.gradient @ state * problem.scale
         nudges = 1j * _COMPLEX_STEP * np.eye(len(problem.scale))
         slopes = [problem.mobility(fields + nudge, flux.regions).imag @ gradient[:, :, None] for nudge in nudges]
         return np.concatenate(slopes, axis=2) / _COMPLEX_STEP
 
-    def _factor(self, state: Floats, rates: Rates, mobility: Floats | None, rate: float) -> Solve:
+    def _scaled_with_fixed_values(self, blocks: Floats) -> Floats:
+        """A fixed value's row and column keep only a diagonal entry, of the usual size."""
+        scales = np.outer(self._row_scale, self.problem.scale)
+        blocks *= scales
+        blocks *= self._is_free
+        unknown, field = self._fixed
+        blocks[self.grid.pattern.diagonal[unknown], field, field] = self._diagonal[self._fixed] * scales[field, field]
+        return blocks
+
+    def _factor(self, state: Floats, rates: Rates, mobility: Floats | None, inverse_step: float) -> Solve:
         with np.errstate(all="ignore"):
-            blocks = self.jacobian(state, rates, mobility, rate)
-        if self.grid.mesh.dimension == 3 and not rate and self.problem.diffuses_alike:
+            blocks = self.jacobian(state, rates, mobility, inverse_step)
+        if self.grid.mesh.dimension == 3 and not inverse_step and self.problem.diffuses_alike:
             changing, invariant = split_fields(self.problem.yields * self._row_scale)
             if invariant.size:
-                return factor_by_invariants(self.grid.pattern, blocks, self._guide, changing, invariant)
-        return self.grid.pattern.factor(blocks, self._guide)
+                return factor_by_invariants(self.grid.pattern, blocks, self._laplacian, changing, invariant)
+        return self.grid.pattern.factor(blocks, self._laplacian)
 
-    def _guide(self) -> Floats:
-        key = self.problem.key
+    def _laplacian(self) -> Floats:
+        """The key species' diffusion, [entry], which guides multigrid's coarsening."""
+        key, pattern = self.problem.key, self.grid.pattern
         entries = self.grid.guide(self._conductances[:, [key]])[:, 0]
-        kept = self._free_entries[:, key, key] | (self.grid.pattern.rows == self.grid.pattern.columns)
-        return entries * kept
+        return entries * (self._is_free[:, key, key] | (pattern.rows == pattern.columns))
 
     def advance(self, state: Floats, step: Floats) -> Floats:
+        """state + step, held back from negative concentrations and wide swings of temperature."""
         problem = self.problem
         if problem.heated:
             step = step / max(1.0, np.abs(step[:, -1] / state[:, -1]).max() / _WIDEST_SWING)
-        if problem.network.linear and not problem.heated:
+        elif problem.network.linear:
             return state + step
-        # A small value may pass zero: quadratic elements dip there by a hair beside a dead core.
-        lowest = np.where(state * problem.scale > self._small, _DEEPEST_CUT * state, -np.inf)
+        may_pass_zero = problem.floor if self.grid.order == 2 else _ELEMENT_DIP * problem.bulk[problem.key]
+        lowest = np.where(state * problem.scale > may_pass_zero, _DEEPEST_CUT * state, -np.inf)
         return np.maximum(state + step, lowest)
 
-    def capacity(self, change: Floats) -> Floats:
-        volume, problem = self.grid.volume, self.problem
-        stored = volume.gather @ (problem.capacities[volume.regions] * (volume.values @ (change * ~self._held)))
-        return stored * ~self._held * problem.scale * self._row_scale
+    def at(self, log_activity: float, floor: float | None = None) -> "Balances":
+        """The same body with every rate times exp(log_activity)."""
+        other = copy(self)
+        other.floor, other.log_activity = floor or self.floor, log_activity
+        return other
+
+    def bulk_state(self) -> Floats:
+        """That of a body full of the fluid around it."""
+        return np.tile(self._bulk, (self.grid.size, 1))
+
+    def with_boundary_values(self, state: Floats) -> Floats:
+        return np.where(self._is_fixed, self._bulk, state)

@@ -39,8 +39,8 @@ class Found:
     def carried(self, point: Point, finer: Balances) -> Point:
         both = transfer(np.hstack([point.state, point.state_slope]), self.balances.grid, finer.grid)
         state, slope = np.hsplit(both, 2)
-        slope = finer.fitted(slope) - finer.fitted(0 * slope)
-        return Point(finer.fitted(state), point.parameter, slope, point.parameter_slope)
+        slope = finer.with_boundary_values(slope) - finer.with_boundary_values(0 * slope)
+        return Point(finer.with_boundary_values(state), point.parameter, slope, point.parameter_slope)
 
 
 def consumption(balances: Balances, point: Point) -> float:
@@ -133,8 +133,8 @@ def _first_that_works(attempts: list[Callable[[], Floats]]) -> Floats:
 
 def one_state(scales: Scales, balances: Balances, coarser: Found | None) -> Found:
     """The state that a body filled with the feed settles into."""
-    filled, problem = balances.filled(), balances.problem
-    spent = balances.fitted(np.tile(scales.descent.end / problem.scale, (len(filled), 1)))
+    filled, problem = balances.bulk_state(), balances.problem
+    spent = balances.with_boundary_values(np.tile(scales.descent.end / problem.scale, (len(filled), 1)))
     attempts: list[Callable[[], Floats]] = []
     if coarser and not _is_linear(problem):
         guess = coarser.carried(coarser.states[0], balances).state
