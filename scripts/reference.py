@@ -12,6 +12,7 @@ from typing import Annotated, Any, Literal, Union, get_args, get_origin
 import thiele
 from thiele import limits
 from thiele.case import MODELS, model_named
+from thiele.chemistry.catalyst import Material
 from thiele.chemistry.conditions import USED_BY
 from thiele.chemistry.kinetics import KINETICS, Kinetics
 from thiele.geometry.ducts import DUCTS, Duct
@@ -25,6 +26,9 @@ from thiele.models.ageing.inputs import Numerics as LifeNumerics
 from thiele.models.bed.inputs import Numerics as BedNumerics
 from thiele.models.channel.inputs import Numerics as ChannelNumerics
 from thiele.models.effectiveness.meshes import Numerics as PelletNumerics
+from thiele.models.tube.inputs import Numerics as TubeNumerics
+from thiele.models.tube.inputs import Quench
+from thiele.models.tube.wall import Coolant
 from thiele.studies.plan import Options, Span
 
 FAMILIES: dict[type, tuple[str, dict[str, Any]]] = {
@@ -37,6 +41,7 @@ NUMERICS = {
     PelletNumerics: ("effectiveness", "effectiveness-curve", "fit-rates"),
     ChannelNumerics: ("channel", "light-off"),
     BedNumerics: ("bed",),
+    TubeNumerics: ("packed-tube",),
     LifeNumerics: ("service-life",),
 }
 PLAIN_KEYS = {
@@ -47,6 +52,7 @@ PLAIN_KEYS = {
     "errors": "`absolute` or `relative`: whether the points scatter alike, or in proportion",
     "fixed": "a table of the [Deactivation](#deactivation) constants that are known",
     "parameters": "a list of the constants to fit",
+    "runaway_rise": "K: find the inlet and wall temperature at which the mean rises by this much",
 }
 LIMITS = {
     "CASE_MEGABYTES": "A case file, MB",
@@ -99,6 +105,8 @@ def kind_of(annotation: Any, marks: Sequence[Any] = ()) -> str:
         return f"list: {kind_of(parts[0])}"
     if origin is dict:
         return "table"
+    if annotation is Material:
+        return link("Catalyst")
     if annotation is HoneycombCell:
         return f"a cell of the {link('Shapes')}"
     return WORDS.get(annotation) or link(FAMILIES[annotation][0] if annotation in FAMILIES else annotation.__name__)
@@ -133,7 +141,7 @@ def model_section(name: str) -> Iterator[str]:
     yield from (f"### model = {name}", "", f"{summary_of(function)} In Python: `thiele.{function.__name__}`.", "")
     for key, parameter in inspect.signature(function).parameters.items():
         needed = parameter.default is parameter.empty or (
-            key == "conditions" and name in ("channel", "light-off", "bed")
+            key == "conditions" and name in ("channel", "light-off", "bed", "packed-tube")
         )
         if key == "numerics":
             first = next(models[0] for models in NUMERICS.values() if name in models)
@@ -170,8 +178,8 @@ def page() -> Iterator[str]:
     for title, kinds in FAMILIES.values():
         yield from family_section(title, kinds)
     yield from ("## Other tables", "")
-    for name in sorted(thiele.__all__):
-        kind = getattr(thiele, name)
+    public = {name: getattr(thiele, name) for name in thiele.__all__}
+    for name, kind in sorted((public | {"Coolant": Coolant, "Quench": Quench}).items()):
         if isinstance(kind, type) and issubclass(kind, Spec) and not issubclass(kind, tuple(FAMILIES)):
             yield from (f"### {name}", "", summary_of(kind), "", *keys_of(kind))
     yield from ("## Numerics", "", "In Python these are keywords of the model's function.", "")

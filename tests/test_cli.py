@@ -51,6 +51,7 @@ def test_new_run_and_view(tmp_path, template):
     [
         ("channel", "conversion"),
         ("light-off", "conversion_down"),
+        ("packed-tube", "hot_spot_position"),
         ("ageing", "life"),
         ("service-life", "end_date"),
         ("effectiveness-curve", "effectiveness_error"),
@@ -130,7 +131,8 @@ def test_saving_is_atomic_and_loading_restores(tmp_path, monkeypatch):
 def test_users_text_stays_text_in_the_report():
     reaction = th.Reaction(equation="A -> B", rate="c_A", name="<script>alert(1)</script>")
     feed = th.Conditions(concentration=1)
-    page = report.report(th.effectiveness(th.Slab(thickness=1e-3), th.Reactions(reactions=[reaction]), PLAIN, feed))
+    result = th.effectiveness(th.Slab(thickness=1e-3), th.Reactions(reactions=[reaction]), PLAIN, feed)
+    page = report.report(result._contents())
     assert "&lt;script&gt;alert(1)" in page
     assert "<script>" not in page
 

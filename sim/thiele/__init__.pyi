@@ -29,6 +29,7 @@ from .geometry.packings.particle_file import ParticleFile as ParticleFile
 from .geometry.packings.particles import Particles as Particles
 from .geometry.packings.recipes import Lattice as Lattice
 from .geometry.packings.recipes import RandomPacking as RandomPacking
+from .geometry.shapes.daisy import Daisy as Daisy
 from .geometry.shapes.lobes import Quadrilobe as Quadrilobe
 from .geometry.shapes.lobes import Trilobe as Trilobe
 from .geometry.shapes.multi_hole import MultiHoleCylinder as MultiHoleCylinder
@@ -55,6 +56,11 @@ from .models.channel.light_off import light_off as light_off
 from .models.channel.model import channel as channel
 from .models.effectiveness.curve import effectiveness_curve as effectiveness_curve
 from .models.effectiveness.model import effectiveness as effectiveness
+from .models.tube.inputs import PackedTube as PackedTube
+from .models.tube.inputs import Transport as Transport
+from .models.tube.inputs import Zone as Zone
+from .models.tube.model import packed_tube as packed_tube
+from .models.tube.wall import TubeWall as TubeWall
 from .output.reader import load as load
 from .output.result import Result as Result
 from .studies.study import rerun as rerun

@@ -1,0 +1,1 @@
+"""The packed-tube reactor: plug flow past a pellet at every point."""
