@@ -1,4 +1,4 @@
-"""The command line. Heavy modules are imported inside the commands, so that --help is instant."""
+"""The command line. What needs pydantic or NumPy is imported inside the commands, so that --help is instant."""
 
 import sys
 import tempfile
@@ -12,6 +12,8 @@ import typer
 
 from thiele import __version__
 from thiele.errors import InputError, ThieleError, ThieleWarning, suggest
+from thiele.inputs.atomic import require_writable, write_atomically
+from thiele.output.locking import require_unlocked
 
 app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None)
 _TEMPLATES = files("thiele") / "templates"
@@ -58,9 +60,6 @@ def run(
 
 
 def _require_usable(folder: Path) -> None:
-    from thiele.inputs.atomic import require_writable
-    from thiele.output.locking import require_unlocked
-
     require_unlocked(folder)
     require_writable(folder)
 
@@ -105,10 +104,10 @@ def view(
     png: Annotated[Path | None, typer.Option(help="Write this picture, and open no window.")] = None,
 ) -> None:
     """Look at a result's fields in PyVista."""
-    from thiele.output.reader import load
+    from thiele.output.stored import read_contents
     from thiele.output.viewer import show
 
-    show(load(folder), field, png, fallback=folder if folder.is_dir() else folder.parent)
+    show(read_contents(folder), field, png, fallback=folder if folder.is_dir() else folder.parent)
 
 
 @app.command()
@@ -117,8 +116,6 @@ def new(
     file: Annotated[Path | None, typer.Argument(help="The file to write; the terminal if left out.")] = None,
 ) -> None:
     """Give a commented case file to start from."""
-    from thiele.inputs.atomic import write_atomically
-
     templates = {entry.name.removesuffix(".toml"): entry for entry in sorted(_TEMPLATES.iterdir(), key=str)}
     if model.lower() not in templates:
         raise InputError(f"there is no template {model!r}. {suggest(model, templates)}")

@@ -20,7 +20,7 @@ def generalized_modulus(
 
     All is in SI. `length` is volume over surface, and the integral starts at the `equilibrium` concentration.
     """
-    from scipy.integrate import quad
+    from scipy.integrate import quad  # slow to load
 
     integral = quad(rate, equilibrium, concentration, epsabs=0, epsrel=1e-10)[0]
     if not integral * diffusivity > 0:

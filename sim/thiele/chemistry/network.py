@@ -3,24 +3,19 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
-from typing import TYPE_CHECKING, Any, Literal, NamedTuple
+from typing import Any, Literal
 
 import numpy as np
 
 from thiele.arrays import Floats
 from thiele.chemistry.gas import Gas
-
-if TYPE_CHECKING:
-    from thiele.chemistry.mechanisms.homogeneous import GasReactions
-    from thiele.chemistry.mechanisms.surface import Surface
+from thiele.chemistry.mechanisms.homogeneous import GasReactions
+from thiele.chemistry.mechanisms.surface import Surface
+from thiele.chemistry.rates import Rates
+from thiele.chemistry.states import phase_of
 
 Basis = Literal["volume", "mass", "area"]
 RATE_UNITS: dict[Basis, str] = {"volume": "mol/m^3/s", "mass": "mol/kg/s", "area": "mol/m^2/s"}
-
-
-class Rates(NamedTuple):
-    values: Floats  # [point, reaction]
-    slopes: Floats  # [point, reaction, species], by concentration; one more column, the last, is by temperature
 
 
 Law = Callable[[Floats, Any], Rates]  # of positive concentrations [point, species], and T, one or [point]
@@ -39,12 +34,18 @@ class Network:
     linear: bool = False  # in the concentrations
     caveats: Callable[[float, float, float], list[str]] = lambda coldest, hottest, pressure: []
     findings: Callable[[], list[str]] = list  # on a mechanism's coverages, at the points of the last call of `rates`
-    surface: "Surface | None" = None  # a mechanism's steps, for a model that solves the coverages itself
-    in_gas: "GasReactions | None" = None
+    surface: Surface | None = None  # a mechanism's steps, for a model that solves the coverages itself
+    in_gas: GasReactions | None = None
     loaded: tuple[str, ...] = ()  # what was read from files, in words
+    law_in: Callable[[Gas], Law] | None = None  # for these species in another state, if the law depends on that
+    has_ideal_equilibrium: bool = False  # whether it has equilibrium constants from data, and no fugacities
 
     def enthalpies(self, temperature: float) -> Floats:
         """The heat of each reaction, J/mol: negative if it is exothermic."""
+        if self.gas.state == "liquid":
+            from_data = self.stoichiometry * np.array([[heat is None] for heat in self.heats])
+            found = phase_of(self.gas).heats(from_data, np.array([temperature]))[0]
+            return found + [heat or 0.0 for heat in self.heats]
         pairs = zip(self.heats, self.stoichiometry, strict=True)
         return np.array([self.gas.reaction_enthalpy(row, temperature) if heat is None else heat for heat, row in pairs])
 

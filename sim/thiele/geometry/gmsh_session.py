@@ -22,7 +22,7 @@ _serial = count()
 def gmsh_open() -> Iterator[Any]:
     """gmsh, initialized. Only the use that started it finalizes it."""
     try:
-        import gmsh
+        import gmsh  # slow to load, and may lack a system library
     except OSError as error:
         raise ThieleError(f"gmsh lacks a system library ({error}). On Debian or Ubuntu: {_INSTALL}") from None
     with _lock:

@@ -100,7 +100,7 @@ COMMON = {
 
 @cache
 def _registry() -> Any:
-    import pint
+    import pint  # slow to load
 
     registry: Any = pint.UnitRegistry()
     registry.define("cpsi = 1 / inch ** 2")

@@ -48,7 +48,7 @@ def workbook_sheets(data: bytes, name: str, chosen: str | None) -> dict[str, She
 
 
 def _sheets(data: bytes, name: str, chosen: str | None) -> dict[str, list[Row]]:
-    import openpyxl
+    import openpyxl  # slow to load
 
     archive = zipfile.ZipFile(io.BytesIO(data))
     if sum(each.file_size for each in archive.infolist()) > limits.TABLE_MEGABYTES * 1e6:

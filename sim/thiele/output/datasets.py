@@ -21,7 +21,7 @@ _VTK_WRITERS = {".vtu": "vtkXMLUnstructuredGridWriter", ".vti": "vtkXMLImageData
 
 def unstructured(mesh: Mesh, fields: Mapping[str, Floats]) -> Any:
     """Straight cells with fields at their points."""
-    import pyvista
+    import pyvista  # slow to load
 
     kind, order = _VTK_CELLS[mesh.element.simplex, mesh.dimension]
     cells = mesh.cells[:, order]
@@ -55,7 +55,7 @@ def write_dataset(dataset: Any, path: Path, compress: bool = True) -> None:
 
 
 def _vtk_xml(dataset: Any, suffix: str, compress: bool) -> str:
-    from vtkmodules import vtkIOXML
+    from vtkmodules import vtkIOXML  # slow to load
 
     writer = getattr(vtkIOXML, _VTK_WRITERS[suffix])()
     writer.SetInputData(dataset)

@@ -8,9 +8,9 @@ import numpy as np
 from matplotlib.figure import Figure
 from matplotlib.tri import Triangulation
 
+from thiele.output.contents import Table
 from thiele.output.display import Chart, View
 from thiele.output.paths import draw_paths
-from thiele.output.result import Table
 
 COLOURS = "viridis"
 _SIZE, _DOTS_PER_INCH = (6.0, 4.4), 130

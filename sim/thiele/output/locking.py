@@ -20,7 +20,7 @@ def locked(folder: Path) -> Iterator[None]:
 
     The operating system frees the lock however the process ends.
     """
-    from filelock import FileLock, Timeout
+    from filelock import FileLock, Timeout  # brings asyncio, which --help shouldn't wait for
 
     if folder.resolve() in _held.get():
         yield

@@ -9,7 +9,7 @@ from typing import Any
 from thiele.errors import InputError
 from thiele.inputs.files import locate
 from thiele.output.locking import SUMMARY
-from thiele.output.reader import own_files, read_summary
+from thiele.output.stored import own_files, read_summary
 
 REPORT = "report.html"
 

@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from thiele.output.result import Table
+from thiele.output.contents import Table
 
 _MOST_ARROWS = 16
 _FAINTEST = 1e-5  # of the largest rate

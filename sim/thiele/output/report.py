@@ -7,30 +7,30 @@ from typing import Any
 import jinja2
 import numpy as np
 
+from thiele.output.contents import Contents
 from thiele.output.figures import chart_picture, is_flat, section_picture
 from thiele.output.listing import grid, rows, sections
-from thiele.output.result import Result
 from thiele.output.viewer import rendered
 
 _MOST_DOTS = 5000
 
 
-def _pictures(result: Result) -> list[tuple[str, str]]:
-    display = result._display
-    solid = [view for view in display.views if view.style != "slice" and not is_flat(result._dataset(view.file))]
+def _pictures(contents: Contents) -> list[tuple[str, str]]:
+    display = contents.display
+    solid = [view for view in display.views if view.style != "slice" and not is_flat(contents.datasets[view.file]())]
     flat = [view for view in display.views if view not in solid]
     with ThreadPoolExecutor(1) as pool:  # PyVista's process draws while Matplotlib does
-        scenes = pool.submit(rendered, result, solid)
-        pictures = [(view.label, section_picture(result._dataset(view.file), view)) for view in flat]
-        pictures += [(chart.title, chart_picture(chart, result.tables[chart.table])) for chart in display.charts]
+        scenes = pool.submit(rendered, contents, solid)
+        pictures = [(view.label, section_picture(contents.datasets[view.file](), view)) for view in flat]
+        pictures += [(chart.title, chart_picture(chart, contents.tables()[chart.table])) for chart in display.charts]
         pictures[:0] = zip([view.label for view in solid], scenes.result(), strict=True)
     return [(caption, base64.b64encode(png).decode()) for caption, png in pictures]
 
 
-def _scatter(result: Result) -> dict[str, Any] | None:
-    if not (scatter := result._display.scatter):
+def _scatter(contents: Contents) -> dict[str, Any] | None:
+    if not (scatter := contents.display.scatter):
         return None
-    table = result.tables[scatter.table]
+    table = contents.tables()[scatter.table]
     front = np.asarray(table.get("on_front", np.zeros(len(table["run"])))) > 0
     shown = np.flatnonzero(front | (np.arange(len(front)) % -(-len(front) // _MOST_DOTS) == 0))
     names = list(dict.fromkeys([*scatter.columns, scatter.x, scatter.y]))
@@ -49,18 +49,18 @@ def _scatter(result: Result) -> dict[str, Any] | None:
     return {"columns": columns, "front": front[shown].tolist(), "start": start}
 
 
-def report(result: Result) -> str:
-    summary, units = result.summary, result._display.units
+def report(contents: Contents) -> str:
+    summary, units = contents.summary, contents.display.units
     results, grids = sections(summary, units)
     environment = jinja2.Environment(loader=jinja2.PackageLoader("thiele.output", "."), autoescape=True)
     return environment.get_template("report.html").render(
         summary=summary,
-        headline=str(result),
+        headline=contents.display.headline,
         results=list(rows(results, units)),
         grids=grids,
         convergence=grid(summary["convergence"], units) if summary.get("convergence") else None,
         balances=[(name, f"{value:.1e}") for name, value in summary.get("balances", {}).items() if value is not None],
         inputs=list(rows(summary["inputs"], {})),
-        pictures=_pictures(result),
-        scatter=_scatter(result),
+        pictures=_pictures(contents),
+        scatter=_scatter(contents),
     )

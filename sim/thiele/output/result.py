@@ -1,16 +1,17 @@
 """The one result type."""
 
 from collections.abc import Callable, Mapping
-from functools import cached_property
+from functools import cached_property, partial
 from os import PathLike
 from pathlib import Path
 from typing import Any
 
 from thiele.errors import suggest
+from thiele.output.contents import Contents, Table
 from thiele.output.display import Display
-
-FORMAT_VERSION = 1
-Table = dict[str, Any]  # columns by name
+from thiele.output.listing import as_html
+from thiele.output.viewer import show
+from thiele.output.writer import write
 
 
 class Result:
@@ -45,14 +46,16 @@ class Result:
         return f"<Result: {self}>"
 
     def _repr_html_(self) -> str:
-        from thiele.output.listing import as_html
-
         return as_html(self.summary, self._display)
 
     def _dataset(self, file: str) -> Any:
         if file not in self._datasets:
             self._datasets[file] = self._makers[file]()
         return self._datasets[file]
+
+    def _contents(self) -> Contents:
+        datasets = {file: partial(self._dataset, file) for file in self._makers}
+        return Contents(self.summary, self._display, datasets, lambda: self.tables)
 
     @property
     def fields(self) -> Any:
@@ -66,15 +69,11 @@ class Result:
 
     def save(self, folder: str | PathLike[str]) -> Path:
         """Write summary.json, the fields, the tables and report.html, and return the folder."""
-        from thiele.output.writer import write
-
-        return write(self, Path(folder))
+        return write(self._contents(), Path(folder))
 
     def plot(self, field: str | None = None, png: str | PathLike[str] | None = None) -> Path | None:
         """Show a field in a PyVista window, or write a picture and return its path.
 
         Without a display, or with `png`, there is no window.
         """
-        from thiele.output.viewer import show
-
-        return show(self, field, Path(png) if png else None)
+        return show(self._contents(), field, Path(png) if png else None)

@@ -11,7 +11,7 @@ from thiele import __version__
 from thiele.errors import ThieleWarning
 from thiele.inputs.readings import Caveat, readings_of
 from thiele.inputs.spec import Spec
-from thiele.output.result import FORMAT_VERSION
+from thiele.output.stored import FORMAT_VERSION
 
 
 def summarize(

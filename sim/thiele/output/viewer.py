@@ -12,9 +12,9 @@ from pathlib import Path
 
 from thiele.errors import InputError, ThieleWarning, suggest
 from thiele.inputs.atomic import write_atomically
+from thiele.output.contents import Contents
 from thiele.output.datasets import write_dataset
 from thiele.output.display import View
-from thiele.output.result import Result
 
 _RENDER_SECONDS = 180
 
@@ -23,9 +23,9 @@ def _has_display() -> bool:
     return sys.platform in ("win32", "darwin") or bool(os.environ.get("DISPLAY") or os.environ.get("WAYLAND_DISPLAY"))
 
 
-def _run_scene(result: Result, views: Sequence[View], folder: Path, window: bool) -> bool:
+def _run_scene(contents: Contents, views: Sequence[View], folder: Path, window: bool) -> bool:
     for file in {view.file for view in views}:
-        write_dataset(result._dataset(file), folder / file, compress=False)
+        write_dataset(contents.datasets[file](), folder / file, compress=False)
     pictures = [
         view.resolved() | {"path": str(folder / view.file), "png": "" if window else str(folder / f"{number}.png")}
         for number, view in enumerate(views)
@@ -38,38 +38,39 @@ def _run_scene(result: Result, views: Sequence[View], folder: Path, window: bool
     return False
 
 
-def rendered(result: Result, views: Sequence[View]) -> list[bytes]:
+def rendered(contents: Contents, views: Sequence[View]) -> list[bytes]:
     """PNG pictures by PyVista, or flat cuts by Matplotlib where it can't draw."""
     # The temporary folder's disk may be full.
     with suppress(OSError), tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as scratch:
-        if views and _run_scene(result, views, Path(scratch), window=False):
+        if views and _run_scene(contents, views, Path(scratch), window=False):
             return [Path(scratch, f"{number}.png").read_bytes() for number in range(len(views))]
-    from thiele.output.figures import section_picture
+    from thiele.output.figures import section_picture  # Matplotlib is slow to load
 
-    return [section_picture(result._dataset(view.file), view) for view in views]
+    return [section_picture(contents.datasets[view.file](), view) for view in views]
 
 
-def _view_of(result: Result, field: str | None) -> View:
-    views = result._display.views
+def _view_of(contents: Contents, field: str | None) -> View:
+    views = contents.display.views
     if not views:
         raise InputError("this result has no fields to draw. Its charts are in report.html.")
     for view in views:
         if field in (None, view.field):
             return view
-    if field not in result.fields.array_names:
-        raise InputError(f"there is no field {field!r}. {suggest(str(field), result.fields.array_names)}")
-    return View(field=field, label=field, file=next(iter(result._makers)), style=views[-1].style)
+    file, make = next(iter(contents.datasets.items()))
+    if field not in (names := make().array_names):
+        raise InputError(f"there is no field {field!r}. {suggest(str(field), names)}")
+    return View(field=field, label=field, file=file, style=views[-1].style)
 
 
-def show(result: Result, field: str | None, png: Path | None, fallback: Path = Path()) -> Path | None:
-    view = _view_of(result, field)
+def show(contents: Contents, field: str | None, png: Path | None, fallback: Path = Path()) -> Path | None:
+    view = _view_of(contents, field)
     if png is None:
         with suppress(OSError), tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as scratch:
-            if _has_display() and _run_scene(result, [view], Path(scratch), window=True):
+            if _has_display() and _run_scene(contents, [view], Path(scratch), window=True):
                 return None
         stem = "".join(letter if letter.isalnum() else "_" for letter in view.field)
         names = (fallback / f"{stem}{f'-{number}' if number > 1 else ''}.png" for number in range(1, 1_000_000))
         png = next(name for name in names if not name.exists())
         warnings.warn(f"No window could be opened, so the picture is in {png}.", ThieleWarning, stacklevel=3)
-    write_atomically(png, rendered(result, [view])[0])
+    write_atomically(png, rendered(contents, [view])[0])
     return png

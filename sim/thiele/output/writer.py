@@ -9,25 +9,25 @@ import numpy as np
 
 from thiele import progress
 from thiele.inputs.atomic import staging, writing_to
+from thiele.output.contents import Contents, Table
 from thiele.output.datasets import write_dataset
 from thiele.output.locking import SUMMARY, locked
 from thiele.output.ownership import REPORT, replaceable
-from thiele.output.reader import FORMULA_STARTS
-from thiele.output.result import Result, Table
+from thiele.output.stored import FORMULA_STARTS
 
 
-def write(result: Result, folder: Path) -> Path:
-    from thiele.output.report import report
+def write(contents: Contents, folder: Path) -> Path:
+    from thiele.output.report import report  # Matplotlib is slow to load
 
-    tables = {f"{name}.csv": table for name, table in result.tables.items()}
-    files = {"fields": list(result._makers), "tables": list(tables)}
-    stored = result.summary | {"files": files, "display": result._display.resolved()}
+    tables = {f"{name}.csv": table for name, table in contents.tables().items()}
+    files = {"fields": list(contents.datasets), "tables": list(tables)}
+    stored = contents.summary | {"files": files, "display": contents.display.resolved()}
     with progress.showing_progress(), locked(folder), writing_to(folder):
-        earlier = replaceable(folder, [*files["fields"], *tables, REPORT, SUMMARY], result.summary["inputs"])
+        earlier = replaceable(folder, [*files["fields"], *tables, REPORT, SUMMARY], contents.summary["inputs"])
         # The slow work comes first, so that a kill seldom finds anything half written.
         progress.report("drawing the report")
-        datasets = {file: result._dataset(file) for file in files["fields"]}
-        page = report(result)
+        datasets = {file: make() for file, make in contents.datasets.items()}
+        page = report(contents)
         progress.report("writing the fields")
         with staging(folder, last=SUMMARY, obsolete=earlier) as scratch:
             for file, dataset in datasets.items():

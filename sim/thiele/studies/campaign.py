@@ -14,6 +14,7 @@ from thiele.output.result import Result, Table
 from thiele.studies.carried import Files
 from thiele.studies.plan import Plan
 from thiele.studies.results import study_result, table_of_runs
+from thiele.studies.search import search
 from thiele.studies.store import Store
 from thiele.studies.tables import Settings, with_settings
 from thiele.studies.task import fingerprint, gather_files
@@ -39,8 +40,6 @@ class Campaign:
         self._store.begin()
         try:
             if self._plan.options.generations:
-                from thiele.studies.search import search
-
                 search(self._plan, self._evaluate)
             else:
                 self._workers.run(self._tasks(self._plan.runs()), self._keep)

@@ -5,6 +5,7 @@ from pathlib import Path, PurePosixPath, PureWindowsPath
 
 from thiele import limits
 from thiele.errors import InputError
+from thiele.geometry.files import scripts
 from thiele.inputs.files import locate, read_bytes
 
 # By the name that a case uses. An included file is "NAME|PATH", with its path from the folder of NAME.
@@ -66,13 +67,10 @@ def _paths(name: str) -> dict[str, Path]:
 
 
 def _included(path: Path) -> list[Path]:
-    """The readers are imported late, because they load Cantera and the meshing libraries."""
     if path.suffix.lower() == ".geo":
-        from thiele.geometry.files import scripts
-
         return scripts.files_read(path)
     if path.suffix.lower() in _WITHOUT_INCLUDES:
         return []
-    from thiele.chemistry.mechanisms import includes
+    from thiele.chemistry.mechanisms import includes  # loads Cantera
 
     return includes.files_read(path)

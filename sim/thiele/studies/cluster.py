@@ -27,7 +27,7 @@ def portable_task() -> Callable[..., dict[str, Any]]:
     """`run_task`, as code that any worker can unpack. One that cannot unpack a task dies, before it can be named."""
 
     def run(*arguments: Any) -> dict[str, Any]:
-        from thiele.studies.task import run_task
+        from thiele.studies.task import run_task  # on the worker, which may lack Thiele
 
         return run_task(*arguments)
 

@@ -46,7 +46,8 @@ class Span(Spec):
         low, high = ((to_si(end, unit) - zero) / (one - zero) for end in (self.low, self.high))
         return low, high, unit
 
-    def _at(self, share: float) -> Any:
+    def value_at(self, share: float) -> Any:
+        """The input at this share of the way from `low` to `high`."""
         low, high, unit = self._ends()
         value = low * (high / low) ** share if self.log else low + share * (high - low)
         number = round(value) if self.integer else float(f"{value:.12g}")
@@ -125,7 +126,7 @@ class Plan:
         if isinstance(values, Mapping | Span):
             span = values if isinstance(values, Span) else Span(**values)
             if span.points:
-                self.lists[name] = [span._at(share) for share in np.linspace(0, 1, span.points).tolist()]
+                self.lists[name] = [span.value_at(share) for share in np.linspace(0, 1, span.points).tolist()]
             else:
                 self.spans[name] = span
         elif isinstance(values, list | tuple | range | np.ndarray) and len(values):
@@ -134,7 +135,7 @@ class Plan:
             raise InputError("give a list of values, or a range such as { low = 1, high = 2, points = 5 }.")
 
     def _shares(self) -> Any:
-        from scipy.stats import qmc
+        from scipy.stats import qmc  # slow to load
 
         options, count = self.options, len(self.spans)
         random = np.random.default_rng(options.seed)
@@ -156,10 +157,8 @@ class Plan:
     def runs(self) -> Iterator[Settings]:
         """Every sample of the ranges, with every combination of the lists."""
         drawn = (
-            dict(
-                zip(self.spans, (s._at(x) for s, x in zip(self.spans.values(), row.tolist(), strict=True)), strict=True)
-            )
-            for row in self._shares()
+            {name: span.value_at(share) for (name, span), share in zip(self.spans.items(), row, strict=True)}
+            for row in self._shares().tolist()
         )
         designs = (
             sample | dict(zip(self.lists, values, strict=True))

@@ -11,6 +11,7 @@ from thiele.studies.tables import Settings
 
 def search(plan: Plan, evaluate: Callable[[list[Settings]], Columns]) -> None:
     """The seed fixes every proposal, so a search that is run again finds its finished runs in the store."""
+    # pymoo is slow to load, and a plain sweep does without it.
     from pymoo.algorithms.moo.nsga2 import NSGA2
     from pymoo.config import Config
     from pymoo.core.evaluator import Evaluator
@@ -31,7 +32,7 @@ def search(plan: Plan, evaluate: Callable[[list[Settings]], Columns]) -> None:
         population, runs = algorithm.ask(), []
         for point in population.get("X").tolist():
             shares = dict(zip([*plan.spans, *plan.lists], point, strict=True))
-            settings = {name: span._at(shares[name]) for name, span in plan.spans.items()}
+            settings = {name: span.value_at(shares[name]) for name, span in plan.spans.items()}
             settings |= {
                 name: each[min(int(shares[name] * len(each)), len(each) - 1)] for name, each in plan.lists.items()
             }

@@ -51,7 +51,7 @@ class Workers(ExitStack):
         self._barren_starts = 0
 
     def _connect(self) -> None:
-        import dask
+        import dask  # slow to load
         import distributed  # noqa: F401  # before ours, or undoing them would remove its default settings
 
         self.enter_context(dask.config.set(_SETTINGS))
@@ -61,7 +61,7 @@ class Workers(ExitStack):
             self._start_cluster()
 
     def _join_cluster(self) -> None:
-        from distributed import Client
+        from distributed import Client  # slow to load
 
         try:
             self._client = self.enter_context(Client(self._scheduler, timeout=15, set_as_default=False))
@@ -72,7 +72,7 @@ class Workers(ExitStack):
         self._check.new_workers()
 
     def _start_cluster(self) -> None:
-        from distributed import Client, LocalCluster
+        from distributed import Client, LocalCluster  # slow to load
 
         self._scratch = self.enter_context(tempfile.TemporaryDirectory(ignore_cleanup_errors=True))
         settings = {

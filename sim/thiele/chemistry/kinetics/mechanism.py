@@ -32,6 +32,7 @@ _CHEMKIN_FILES = ("surface_file", "thermo_file", "transport_file")
 
 def _found(name: str) -> str:
     """A user's own file by its full path, and a built-in one by its name."""
+    # These load Cantera, which other rate laws may do without.
     from thiele.chemistry.mechanisms.includes import is_built_in
     from thiele.chemistry.mechanisms.loading import find_mechanism
 
@@ -55,7 +56,7 @@ class Mechanism(Kinetics):
 
     @cached_property
     def _loaded(self) -> "Loaded":
-        from thiele.chemistry.mechanisms.loading import find_mechanism, load
+        from thiele.chemistry.mechanisms.loading import find_mechanism, load  # loads Cantera
 
         path = find_mechanism(self.file)
         companions = {key: getattr(self, key) for key in _CHEMKIN_FILES if getattr(self, key)}

@@ -64,7 +64,7 @@ def never_freed(names: Sequence[str], empty: Collection[str], steps: Sequence[Di
 
 def dead_ends(names: Sequence[str], empty: Collection[str], steps: Sequence[Direction]) -> list[str]:
     """The adsorbates in which sites end up for good: alone, or as a set whose members only turn into each other."""
-    from scipy.sparse.csgraph import connected_components
+    from scipy.sparse.csgraph import connected_components  # slow to load
 
     stuck = never_freed(names, empty, steps)
     if not (held := [name for name in names if name in stuck]):

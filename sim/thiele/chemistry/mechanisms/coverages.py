@@ -11,7 +11,7 @@ from thiele.chemistry.mechanisms.fast_steps import Separated, steady_rates
 from thiele.chemistry.mechanisms.relaxation import balances, implicit_step, march, separated_at, solve_each
 from thiele.chemistry.mechanisms.sites import ROUNDING
 from thiele.chemistry.mechanisms.surface import TINY, Surface
-from thiele.chemistry.network import Rates
+from thiele.chemistry.rates import Rates
 from thiele.errors import ConvergenceError
 
 _PATIENCE = 30  # marches that may meet a jump or find no end; runs that converge have met a few on their way
@@ -146,7 +146,7 @@ class SteadyCoverages:
 
     def _nearest(self, points: _Points) -> tuple[Floats, Floats]:
         """The distance from each to the nearest point that is known, and the coverages there."""
-        from scipy.spatial import KDTree
+        from scipy.spatial import KDTree  # slow to load
 
         known = _joined([self._last, self._marched])
         distances, nearest = KDTree(_places(known)).query(_places(points))

@@ -16,7 +16,7 @@ def invariants(yields: Floats, preference: Sequence[int]) -> tuple[Floats, list[
 
     A leader has 1 in its own row and 0 in the others. Leaders are taken as early in `preference` as can be.
     """
-    from scipy.linalg import null_space
+    from scipy.linalg import null_space  # slow to load
 
     rows = null_space(yields).T if len(yields) else np.eye(yields.shape[1])
     leaders: list[int] = []

@@ -16,7 +16,7 @@ def last_changes(file: Path | None) -> tuple[int, ...]:
     """When the file, and each that it includes, was written: a key for caches."""
     if file is None:
         return ()
-    from thiele.chemistry.mechanisms.includes import files_read
+    from thiele.chemistry.mechanisms.includes import files_read  # loads Cantera
 
     try:
         return tuple(each.stat().st_mtime_ns for each in (file, *files_read(file)))
@@ -27,6 +27,7 @@ def last_changes(file: Path | None) -> tuple[int, ...]:
 @readings.cached(maxsize=8)
 def _from_file(file: Path, changes: tuple[int, ...]) -> dict[str, Any]:
     """Those under `species`, and those that the file's phases take from other sections and files."""
+    # Most runs have no file of species, and needn't load Cantera and the YAML parser.
     import cantera
 
     from thiele.chemistry.mechanisms.documents import read_text

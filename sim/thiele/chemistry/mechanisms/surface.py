@@ -16,7 +16,7 @@ from thiele.chemistry.mechanisms.constants import RateConstants
 from thiele.chemistry.mechanisms.pruning import Part
 from thiele.chemistry.mechanisms.sites import invariants
 from thiele.chemistry.mechanisms.steps import directions
-from thiele.chemistry.network import Rates
+from thiele.chemistry.rates import Rates
 from thiele.chemistry.thermo import Thermo
 
 TINY = 1e-40  # stands in for a concentration or a coverage of zero, whose logarithm is needed

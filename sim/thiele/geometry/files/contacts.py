@@ -16,7 +16,7 @@ _NEAREST = 8  # cells that are tried for each face
 
 def merged(source: LabelledMesh) -> tuple[LabelledMesh, int]:
     """With coincident points joined, or cells that merely touch would each count as exposed; and how many were."""
-    from scipy.spatial import KDTree
+    from scipy.spatial import KDTree  # slow to load
 
     if any(block.nodes.min() < 0 or block.nodes.max() >= len(source.points) for block in source.blocks):
         raise InputError("the mesh is broken: a cell uses a node that isn't there. Export it again.", "file")
@@ -43,7 +43,7 @@ def merged(source: LabelledMesh) -> tuple[LabelledMesh, int]:
 
 def components(count: int, pairs: Ints) -> Ints:
     """Which group each of `count` things falls in, when `pairs` [pair, 2] link them."""
-    from scipy.sparse import coo_array
+    from scipy.sparse import coo_array  # slow to load
     from scipy.sparse.csgraph import connected_components
 
     links = coo_array((np.ones(len(pairs), dtype=bool), (pairs[:, 0], pairs[:, 1])), shape=(count, count))
@@ -56,7 +56,7 @@ def require_apart(faces: Floats, inward: Floats, owners: Ints, simplices: Floats
     `faces` [face, axis] are their centres, and `inward` points from each to the centre of the cell that `owners` names.
     `simplices` [simplex, corner, axis] fill the straight cells, and `cells` says which each belongs to.
     """
-    from scipy.spatial import KDTree
+    from scipy.spatial import KDTree  # slow to load
 
     if not len(simplices) or not len(faces):
         return

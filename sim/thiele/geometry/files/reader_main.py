@@ -64,7 +64,7 @@ def _read(request: dict[str, Any], watch: _Watch) -> LabelledMesh:
     limits.MESH_CELLS, watch.megabytes = request["cells"], request["megabytes"]
     watch.allow(request["script_seconds" if path.suffix == ".geo" else "seconds"])
     if path.suffix == ".vtu":
-        from thiele.geometry.files.vtu_reader import read_vtu
+        from thiele.geometry.files.vtu_reader import read_vtu  # VTK is slow to load
 
         return read_vtu(path, name)
     with gmsh_reader.opened(path, name) as gmsh:
