@@ -29,7 +29,10 @@ class Resolution(NamedTuple):
 def flows(equations: SpeciesEquations, state: Floats) -> Floats:
     """Each species' molar flow out of each layer of cells, over the key species' inflow, [z, species]."""
     chemistry = equations.chemistry
-    return chemistry.amounts(equations.mixed(state)) / chemistry.amounts(chemistry.inlet[None])[0, chemistry.key]
+    return (
+        chemistry.amounts(equations.transport.mixing_cup(state))
+        / chemistry.amounts(chemistry.inlet[None])[0, chemistry.key]
+    )
 
 
 def pressure_drop(flow: Flow, ends: Ends) -> float:
@@ -60,7 +63,7 @@ def _surface_fields(equations: SpeciesEquations, state: Floats) -> Floats:
     chemistry, grid = equations.chemistry, equations.grid
     _, links, owners = grid.solid
     flat, count = state.reshape(len(state), -1), owners.max() + 1
-    gas, pores = (each[: len(flat)] for each in equations.diffusivities(state))
+    gas, pores = (each[: len(flat)] for each in equations.transport.diffusivities(state))
     solid = grid.solid[0].ravel()
     sums, weights = np.zeros((len(flat), count)), np.zeros(count)
     for axis, stride in enumerate((grid.shape[1] * grid.shape[2], grid.shape[2], 1)):
@@ -95,7 +98,7 @@ def thin_layer_excess(equations: SpeciesEquations, state: Floats) -> Floats:
     use, surface = -chemistry.network.stoichiometry[:, key], _surface_fields(equations, state)
     trace = _TRACE * chemistry.feed[key]
     at_surface = np.maximum(chemistry.concentrations(surface)[:, key], trace)
-    in_bulk = np.maximum(chemistry.concentrations(equations.mixed(state))[:, key], trace)
+    in_bulk = np.maximum(chemistry.concentrations(equations.transport.mixing_cup(state))[:, key], trace)
     diffusivity = chemistry.in_pores[chemistry.order.tolist().index(key)]
     cell_moduli = grid.steps.max() * np.sqrt(np.abs(chemistry.rates(surface).values @ use) / (diffusivity * at_surface))
     owner, layer = grid.solid[2].ravel()[equations.reacting], equations.reacting % grid.shape[2] - GHOSTS

@@ -109,7 +109,7 @@ def bed(
     with progress.showing_progress():
         with at_key("geometry"):
             packed = allowance.packed(geometry)
-        velocity = conditions.velocity_through(_space(geometry, catalyst), density)
+        velocity = (chemistry or conditions).velocity_through(_space(geometry, catalyst), density)
         problem = Problem(geometry, chemistry, density, viscosity, velocity)
         grids = BedRefinement(problem, settings, allowance)
         packing, statistics = packing_summary(geometry, packed, problem.particles)

@@ -29,7 +29,7 @@ class Drift(NamedTuple):
 
 
 def drifts(solution: Solution, conditions: Conditions, fluid: Fluid, pressure_drop: float) -> list[Drift]:
-    if not (conditions.composition or conditions.exhaust):  # nothing says that the fluid is a gas
+    if conditions.phase == "liquid" or not (conditions.composition or conditions.exhaust):  # not known to be a gas
         return []
     found = [Drift("absolute pressure", -pressure_drop / conditions.pressure, "")]
     if solution.equations:

@@ -50,14 +50,14 @@ def solve_on_grid(problem: Problem, numerics: Numerics, size: float, coarser: So
     equations = SpeciesEquations(chemistry, flow, problem.velocity)
     state = _first_guess(equations, coarser)
     for round_ in range(_DENSITY_ROUNDS):
-        density = equations.relative_density(state) if chemistry.variable_density else 1.0
+        density = equations.transport.relative_density(state) if chemistry.variable_density else 1.0
         flow.set_density(density)
         unsettled = _solve_flow(problem, numerics, flow)
-        equations.follow_flow()
+        equations.transport.follow_flow()
         state = _solve_species(problem, numerics, equations, state, is_near=coarser is not None or round_ > 0)
         change = 0.0
         if chemistry.variable_density:
-            change = np.abs(equations.relative_density(state) - density)[grid.open].mean()
+            change = np.abs(equations.transport.relative_density(state) - density)[grid.open].mean()
         if change < min(numerics.tolerance, numerics.conversion_tolerance) / _DENSITY_MARGIN:
             return Solution(flow, equations, state, unsettled)
     raise ConvergenceError("the density and the flow did not settle on one another. Try a constant density.")
