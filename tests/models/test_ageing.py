@@ -255,7 +255,7 @@ def test_coarser_meshes_stand_when_a_finer_one_fails(monkeypatch, most_unknowns,
         return integrate(deposition, tolerance)
 
     monkeypatch.setattr(refinement, "integrate", failing)
-    with pytest.warns(th.ThieleWarning, match=r"stopped because on a mesh of \d+ unknowns, the steps in time stalled"):
+    with pytest.warns(th.ThieleWarning, match=r"because on a mesh of \d+ unknowns, the steps in time stalled"):
         result = th.service_life(SLAB, FRESH, [metal(4)], YEAR.replace(duration="3 year"))
     assert (result.tolerance_met, len(result.convergence)) == (False, meshes)
     assert result.life == pytest.approx(plugging_time(metal(4)), rel=1e-4)

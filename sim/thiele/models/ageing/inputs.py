@@ -1,7 +1,7 @@
 """What the ageing models need."""
 
 import datetime
-from typing import Annotated, Self
+from typing import Annotated, Self, TypedDict
 
 from pydantic import Field, model_validator
 
@@ -115,3 +115,11 @@ class Numerics(Spec):
     max_seconds: Duration | None = Field(
         None, description="a limit on the run's processor time; if left out, each mesh has one that suits its size"
     )
+
+
+class NumericsKeywords(TypedDict, total=False):
+    tolerance: float | str
+    max_unknowns: int
+    snapshots: int
+    pore_diameters: tuple[float | str, float | str] | None
+    max_seconds: float | str | None

@@ -8,11 +8,11 @@ from thiele.errors import ConvergenceError, InputError
 from thiele.geometry.shape import Shape
 from thiele.models.ageing.inputs import Numerics
 from thiele.models.ageing.pellet import Pellet
-from thiele.models.ageing.refinement import converged_run
+from thiele.models.ageing.refinement import AgeingRefinement
 from thiele.numerics.extrapolation import Estimate
 from thiele.output.result import Table
 
-_TRIALS = 7
+_TRIALS = 7  # sizes spread over the range, to bracket the peak
 
 
 def longest_life(shape: Shape, pellet: Pellet, numerics: Numerics, budget: Budget) -> tuple[Estimate, Table, list[str]]:
@@ -30,9 +30,9 @@ def longest_life(shape: Shape, pellet: Pellet, numerics: Numerics, budget: Budge
             pellet.catalyst.replace(pore_diameter=diameter), pellet.deposits, pellet.reactant, pellet.operation
         )
         try:
-            refined = converged_run(shape, trial, numerics, budget)
-            lives[diameter] = refined.limits["life"].value
-            if refined.caveats:
+            refined = AgeingRefinement(shape, trial, numerics, budget).run()
+            lives[diameter] = refined.estimates["life"].value
+            if refined.caveats():
                 errors[diameter] = refined.error
         except ConvergenceError as stall:
             raise ConvergenceError(f"at a pore diameter of {diameter * 1e9:.3g} nm, {stall}") from None
@@ -54,7 +54,7 @@ def longest_life(shape: Shape, pellet: Pellet, numerics: Numerics, budget: Budge
     if errors:
         said.append(f"{len(errors)} of the pore sizes tried fell short of the tolerance, so the best is less certain.")
     # Near its peak the life is flat, so an error in it moves the peak by about that error's root.
-    worst = np.max([numerics.tolerance, *errors.values()])  # NaN, if a trial had no estimate
+    worst = np.max([numerics.tolerance, *errors.values()])  # infinite, if a trial had no estimate
     return (
         Estimate(best, 2 * float(np.sqrt(worst)) * best),
         {"pore_diameter": sorted(lives), "life": [lives[each] for each in sorted(lives)]},

@@ -1,9 +1,6 @@
 """A run on stream on ever finer meshes, and its results' errors in space and in time."""
 
-import math
-from collections.abc import Iterator
-from contextlib import contextmanager
-from typing import Any, NamedTuple
+from collections.abc import Hashable
 
 import numpy as np
 
@@ -11,7 +8,7 @@ from thiele import progress
 from thiele.arrays import Floats
 from thiele.budget import Budget
 from thiele.chemistry.catalyst import Catalyst
-from thiele.errors import ConvergenceError
+from thiele.errors import ConvergenceError, ThieleError
 from thiele.geometry.shape import Shape
 from thiele.models.ageing.history import Run, integrate, measure
 from thiele.models.ageing.inputs import Numerics
@@ -19,72 +16,91 @@ from thiele.models.ageing.pellet import Deposition, Pellet
 from thiele.models.effectiveness import meshes as meshing
 from thiele.numerics.discretization import Discretization
 from thiele.numerics.extrapolation import Estimate, extrapolate, extrapolate_warily
-from thiele.output.summary import cut_short, unmet
+from thiele.numerics.refinement import Refinement
 
 # Bounds on the depth that a mesh is graded to, over the fresh penetration depth.
 _THICKEST_CRUST = 0.1  # a mouth that narrows only a little still steepens the profiles
 _THINNEST_CRUST = 1e-3  # or the tolerance, if less: missing a thinner one costs the loadings less than that
-_TIME_SHARE = 0.02  # of the tolerance, which is left for the error in time; each step is held to a tenth of it
+_TIME_SHARE = 0.02  # of the tolerance, which is left for the error in time
+_STEP_MARGIN = 10  # that share over each step's tolerance, because the steps' errors add up
+_COARSER_START = 3  # levels before a steady problem's first, because each mesh here is solved at every time step
 _LEAST_SECONDS, _SECONDS_PER_UNKNOWN = 60.0, 0.1  # for each mesh
 
 
-class Refined(NamedTuple):
-    run: Run  # on the finest mesh
-    limits: dict[str, Estimate]
-    convergence: list[dict[str, Any]]
-    caveats: list[str]  # none if the tolerance is met
+class AgeingRefinement(Refinement[Run]):
+    """A first run finds how thin the crust becomes, and the meshes are then graded to that."""
 
-    @property
-    def error(self) -> float:
-        return _worst_error(self.limits)
+    def __init__(self, shape: Shape, pellet: Pellet, numerics: Numerics, budget: Budget) -> None:
+        self._shape, self._pellet = shape, pellet
+        fresh = pellet.penetrations().min()
+        self._thickest, self._thinnest = _THICKEST_CRUST * fresh, min(numerics.tolerance, _THINNEST_CRUST) * fresh
+        limits = meshing.Numerics(max_unknowns=numerics.max_unknowns)
+        self._meshes = meshing.Meshes(shape, Catalyst(diffusivity=1), limits, np.array([self._thickest]))
+        super().__init__(numerics.tolerance, budget, max(0, self._meshes.first_level - _COARSER_START))
+        self._time_error = _TIME_SHARE * numerics.tolerance  # relative
+        self._grids: dict[int, Discretization] = {}  # by level
+        self.convergence: list[dict[str, float]] = []  # a row for each mesh
 
+    def _grid(self, level: int) -> Discretization:
+        if level not in self._grids:
+            self._grids = {level: self._meshes.at(level)}
+        return self._grids[level]
 
-def converged_run(shape: Shape, pellet: Pellet, settings: Numerics, budget: Budget) -> Refined:
-    """If a mesh fails after a coarser one succeeded, the result is from those before it."""
-    tolerance, numerics = settings.tolerance, meshing.Numerics(max_unknowns=settings.max_unknowns)
-    fresh = pellet.penetrations().min()
-    meshes = meshing.Meshes(shape, Catalyst(diffusivity=1), numerics, np.array([_THICKEST_CRUST * fresh]))
-    level = max(0, meshes.first_level - 3)
-    history: list[dict[str, float]] = []
-    fineness, rows = [], []
+    def solve(self, level: int, coarser: Run | None) -> Run:
+        run = self._run_on(self._grid(level))
+        if coarser is None and (crust := max(_crusts(run).min(), self._thinnest)) < self._thickest / 2:
+            self._meshes.penetration = np.array([crust])
+            return self._run_on(self._meshes.at(level))
+        return run
 
-    def run_on(grid: Discretization) -> Run:
-        with _working_on(grid, budget):
-            return integrate(Deposition(pellet, grid), _TIME_SHARE * tolerance / 10)
-
-    run = run_on(meshes.at(level))
-    thinnest = min(tolerance, _THINNEST_CRUST) * fresh
-    crust = max(_crusts(run).min(), thinnest)
-    if crust < _THICKEST_CRUST * fresh / 2:
-        meshes.penetration = np.array([crust])
-        run = run_on(meshes.at(level))
-    while True:
-        grid = run.deposition.grid
-        history.append(measure(run))
-        fineness.append(shape.fineness(level))
-        rows.append({"unknowns": grid.size, "time_steps": len(run.times) - 1, "life": run.end})
-        limits = _limits(fineness, history, tolerance, run)
-        if _shuts_reactant_out(run, thinnest):  # then the activity may be nothing at all
-            activity = history[-1]["end_activity"]
-            limits["end_activity"] = Estimate(activity, np.max([limits["end_activity"].error, activity, tolerance]))
-        error, is_last = _worst_error(limits), not meshes.can_refine(grid, level, 1)
-        if (len(history) > 2 and error <= tolerance) or (len(history) > 1 and is_last):
-            return Refined(run, limits, rows, unmet(error, tolerance))
-        level += 1
+    def _run_on(self, grid: Discretization) -> Run:
+        progress.report(f"the run on {grid.size} unknowns")
         try:
-            run = run_on(meshes.at(level))
+            return integrate(Deposition(self._pellet, grid), self._time_error / _STEP_MARGIN)
         except ConvergenceError as stall:
-            return Refined(run, limits, rows, cut_short(str(stall), error, tolerance))
+            raise ConvergenceError(f"on a mesh of {grid.size} unknowns, {stall}") from None
 
+    def measure(self, solution: Run) -> dict[str, float]:
+        measures, unknowns = measure(solution), solution.deposition.grid.size
+        # Near plugging, the mouth and the activity magnify an error in the loadings.
+        self._with_time_error = measure(solution, 1 - self._time_error)
+        self.convergence.append({"unknowns": unknowns, "time_steps": len(solution.times) - 1, "life": solution.end})
+        return measures
 
-@contextmanager
-def _working_on(grid: Discretization, budget: Budget) -> Iterator[None]:
-    progress.report(f"the run on {grid.size} unknowns")
-    try:
-        with budget.for_mesh(_LEAST_SECONDS + _SECONDS_PER_UNKNOWN * grid.size):
-            yield
-    except ConvergenceError as stall:
-        raise ConvergenceError(f"on a mesh of {grid.size} unknowns, {stall}") from None
+    def fineness(self, level: int) -> float:
+        return self._shape.fineness(level)
+
+    def limit(self, key: Hashable, fineness: list[float], values: list[float]) -> Estimate:
+        """With the errors in space and in time."""
+        run = self.finest
+        if key == "life" and run.ended_by == "duration" and all(each == run.end for each in values):
+            return Estimate(run.end, 0.0)
+        # Through a plugging mouth the activity converges at less than second order, even on graded meshes.
+        in_space = extrapolate_warily if key == "end_activity" and run.ended_by == "plugging" else extrapolate
+        value, error = in_space(fineness, values, self.order)
+        error += max(self._time_error * abs(value), abs(self._with_time_error[str(key)] - values[-1]))
+        if key == "end_activity" and _shuts_reactant_out(run, self._thinnest):  # then it may be nothing at all
+            return Estimate(values[-1], np.max([error, values[-1], self.tolerance]))
+        return Estimate(value, error)
+
+    def worst_error(self) -> float:
+        """Relative, in the life and the loadings."""
+        governed = (each for key, each in self.estimates.items() if key.startswith(("life", "loading")))
+        return max(error / abs(value) for value, error in governed)
+
+    def can_refine(self, level: int) -> bool:
+        """An estimate needs two meshes, whatever their size."""
+        return level == self.first_level or self._meshes.can_refine(self.finest.deposition.grid, level, 1)
+
+    def seconds(self, level: int) -> float:
+        runs = 2 if level == self.first_level else 1
+        return runs * (_LEAST_SECONDS + _SECONDS_PER_UNKNOWN * self._grid(level).size)
+
+    def describe(self, failure: ConvergenceError) -> str:
+        return str(failure).rstrip(".")
+
+    def final_error(self, failure: ConvergenceError) -> ThieleError:
+        return failure
 
 
 def _crusts(run: Run) -> Floats:
@@ -103,23 +119,3 @@ def _shuts_reactant_out(run: Run, thinnest: float) -> bool:
         return False
     plugs_at_its_size = pellet.reactant.molecule_diameter / pellet.diameter == pellet.plugged
     return (plugs_at_its_size and run.ended_by == "plugging") or bool(_crusts(run)[-1] < thinnest)
-
-
-def _limits(fineness: list[float], history: list[dict[str, float]], tolerance: float, run: Run) -> dict[str, Estimate]:
-    """Extrapolated to an infinitely fine mesh. From one mesh alone they are its own, and their errors are NaN."""
-    limits, in_time = {}, _TIME_SHARE * tolerance
-    shifted = measure(run, 1 - in_time)  # near plugging, the mouth and the activity magnify an error in the loadings
-    for key in history[0]:
-        values = [each[key] for each in history]
-        # Through a plugging mouth the activity converges at less than second order, even on graded meshes.
-        limit = extrapolate_warily if key == "end_activity" and run.ended_by == "plugging" else extrapolate
-        value, error = limit(fineness, values, 2) if len(values) > 1 else (values[0], math.nan)
-        limits[key] = Estimate(value, error + max(in_time * abs(value), abs(shifted[key] - values[-1])))
-    if run.ended_by == "duration" and len(history) > 1 and all(each["life"] == run.end for each in history):
-        limits["life"] = Estimate(run.end, 0.0)
-    return limits
-
-
-def _worst_error(limits: dict[str, Estimate]) -> float:
-    """Relative, in the life and the loadings."""
-    return max(error / abs(value) for key, (value, error) in limits.items() if key.startswith(("life", "loading")))

@@ -4,7 +4,7 @@ import datetime
 import math
 from collections.abc import Sequence
 from functools import partial
-from typing import Any
+from typing import Any, Unpack
 
 import numpy as np
 
@@ -15,10 +15,10 @@ from thiele.geometry.shapes import require_shape
 from thiele.inputs.arguments import require, require_list
 from thiele.models.ageing.fields import charts, dataset, history_table
 from thiele.models.ageing.history import DAY, Run
-from thiele.models.ageing.inputs import AgeingCatalyst, Numerics, Operation, Precursor, Reactant
+from thiele.models.ageing.inputs import AgeingCatalyst, Numerics, NumericsKeywords, Operation, Precursor, Reactant
 from thiele.models.ageing.pellet import Pellet
 from thiele.models.ageing.pore_size import longest_life
-from thiele.models.ageing.refinement import converged_run
+from thiele.models.ageing.refinement import AgeingRefinement
 from thiele.numerics.extrapolation import Estimate
 from thiele.output.datasets import TimeSeries
 from thiele.output.display import Display, View, plus_minus
@@ -45,7 +45,7 @@ def service_life(
     deposits: Sequence[Precursor],
     operation: Operation,
     reactant: Reactant | None = None,
-    **numerics: Any,
+    **numerics: Unpack[NumericsKeywords],
 ) -> Result:
     """Deposition in time in a pellet that sees the feed, until its pores plug or the reactor meets its limit.
 
@@ -74,12 +74,13 @@ def service_life(
             diameter, trials, said = longest_life(geometry, given, settings, budget)
             best, catalyst = {"best_pore_diameter": diameter}, catalyst.replace(pore_diameter=diameter.value)
         pellet = Pellet(catalyst, deposits, reactant, operation)
-        run, limits, convergence, missed = converged_run(geometry, pellet, settings, budget)
+        meshes = AgeingRefinement(geometry, pellet, settings, budget).run()
 
+    run, limits, missed = meshes.finest, dict(meshes.estimates), meshes.caveats()
     loadings = {each.name: limits.pop(f"loading {each.name}") for each in deposits}
     life = limits["life"]
     found: dict[str, Any] = {**limits, "ended_by": run.ended_by, "loading": loadings} | best
-    days = f"roughly {life.value / DAY:.3g}" if math.isnan(life.error) else plus_minus(*life.times(1 / DAY))
+    days = plus_minus(*life.times(1 / DAY)) if math.isfinite(life.error) else f"roughly {life.value / DAY:.3g}"
     headline = f"{_ENDINGS[run.ended_by]} after {days} days"
     if operation.start_date and life.value / DAY < (datetime.date.max - operation.start_date).days:
         found["end_date"] = (operation.start_date + datetime.timedelta(days=life.value // DAY)).isoformat()
@@ -92,10 +93,10 @@ def service_life(
         "tolerance_met": not missed,
         "findings": _assumptions(run, bool(best)),
         "balances": {"mass": np.abs(gaps).max()},
-        "convergence": convergence,
+        "convergence": meshes.convergence,
     }
     said += missed
-    if math.isnan(life.error):
+    if not math.isfinite(life.error):
         headline += "; from one mesh, with no error estimate"
     if (lag := run.deposition.lag()) > settings.tolerance * life.value:
         headline += "; the errors leave out the time that diffusion takes"
