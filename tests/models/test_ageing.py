@@ -14,8 +14,9 @@ import thiele as th
 from support.common import fitted_order
 from thiele.geometry.grading import Grading
 from thiele.models.ageing import refinement
+from thiele.models.ageing.deposition import Deposition
 from thiele.models.ageing.history import integrate
-from thiele.models.ageing.pellet import Deposition, Pellet
+from thiele.models.ageing.pellet import Pellet
 from thiele.pde.discretization import finite_volumes
 
 SPENT = th.AgeingCatalyst(pore_volume="0.61 cm^3/g", correction=1.5, pore_diameter="12 nm")

@@ -30,7 +30,33 @@ def _packing(value: Any) -> Packing:
 
 
 class PackedBed(Spec):
-    """Gas flows up the z axis, through an empty entrance, the packing, and an empty exit."""
+    """Gas flows up the z axis, through an empty entrance, the packing, and an empty exit.
+
+    Parameters
+    ----------
+    container : {"box", "tube"}, default "box"
+        A box starts at x = y = 0, and a tube's axis is there. The packing starts at z = 0.
+    width, depth : float or str
+        A box's sides along x and y, in m.
+    diameter : float or str
+        A tube's inner diameter, in m.
+    height : float or str
+        The packing's length along the flow, in m.
+    entrance, exit : float or str, optional
+        The empty lengths before and after it, in m; 1.5 and 2 particles if left out.
+    walls : {"no-slip", "symmetry", "periodic"}, default "no-slip"
+        The boundary condition on the sides.
+    particles : RandomPacking, Lattice, ParticleFile or path
+        Where the particles come from.
+    shrink : float or str, default 0
+        The share taken off each particle's size.
+
+    Examples
+    --------
+    >>> import thiele as th
+    >>> spheres = th.RandomPacking(diameter="6 mm")
+    >>> bed = th.PackedBed(container="tube", diameter="20 mm", height="30 mm", particles=spheres)
+    """
 
     container: Annotated[Literal["box", "tube"], AnyCase] = Field(
         "box", description="a box starts at x = y = 0, and a tube stands on it"
@@ -65,6 +91,7 @@ class PackedBed(Spec):
 
     @property
     def enclosure(self) -> Container:
+        """The space that the packing fills."""
         if self.diameter:
             radius = self.diameter / 2
             return Container(np.array([-radius, -radius, 0]), np.array([radius, radius, self.height]), radius, False)
@@ -98,4 +125,5 @@ class PackedBed(Spec):
 
     @property
     def shrunk_particles(self) -> Particles:
+        """The particles that the flow meets."""
         return self.pack().resized(1 - self.shrink)

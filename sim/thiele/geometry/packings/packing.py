@@ -11,4 +11,5 @@ class Packing(Spec):
     type: str
 
     @abstractmethod
-    def fill(self, container: Container) -> Particles: ...
+    def fill(self, container: Container) -> Particles:
+        """The particles that it puts into a container."""

@@ -24,7 +24,36 @@ def _as_toml(point: Floats) -> str:
 
 
 class ParticleFile(Packing):
-    """A table with x, y, z and diameter or radius; for cylinders also height, hole_diameter and axis_x, _y, _z."""
+    """A table with x, y, z and diameter or radius; for cylinders also height, hole_diameter and axis_x, _y, _z.
+
+    Parameters
+    ----------
+    file : path
+        A CSV, xlsx or binary .xyzd file, or a LAMMPS, LIGGGHTS or YADE list.
+    sheet : str, optional
+        The sheet to read, if it is a workbook.
+    columns : sequence of str, optional
+        A header for it, such as ["id", "x", "y", "z", "radius (mm)"].
+    unit : float or str, optional
+        The unit of its lengths, such as "mm", if its header gives none.
+    diameter : float or str, optional
+        The spheres' diameter, in m, if it has no column of sizes.
+    size_factor : float, optional
+        A factor on its sizes, but not on its positions.
+    origin : three of float or str, optional
+        In its own coordinates, a box's lowest corner or the middle of a tube's floor, in m.
+
+    Examples
+    --------
+    >>> import thiele as th
+    >>> import pathlib, tempfile
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     file = pathlib.Path(folder, "spheres.csv")
+    ...     _ = file.write_text("x,y,z,diameter\\n5,5,3,6\\n5,5,9,6\\n")
+    ...     spheres = th.ParticleFile(file=file, unit="mm")
+    ...     th.PackedBed(width="10 mm", depth="10 mm", height="12 mm", particles=spheres).pack()
+    <Particles: 2, of mean diameter 6 mm>
+    """
 
     type: Literal["file"] = "file"
     file: ExistingFile = Field(description="a CSV, xlsx or binary .xyzd file, or a LAMMPS, LIGGGHTS or YADE list")

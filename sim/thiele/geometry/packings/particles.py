@@ -16,9 +16,27 @@ AXES = ("axis_x", "axis_y", "axis_z")
 
 @dataclass(frozen=True, eq=False)
 class Particles:
-    """Spheres, cylinders or rings, in metres. A sphere has a height of zero."""
+    """Spheres, cylinders or rings, in metres. A sphere has a height of zero.
 
-    rows: Floats
+    `PackedBed.pack` gives them.
+
+    Attributes
+    ----------
+    centres : ndarray
+        [particle, 3], in m.
+    diameters, volumes, surface_areas : ndarray
+        [particle], in m, m³ and m².
+
+    Examples
+    --------
+    >>> import thiele as th
+    >>> spheres = th.Lattice(lattice="sc", diameter="5 mm")
+    >>> particles = th.PackedBed(width="10 mm", depth="10 mm", height="10 mm", particles=spheres).pack()
+    >>> particles.centres.shape
+    (18, 3)
+    """
+
+    rows: Floats  # [particle, 9]: the centre, the unit axis, the radius, half the height, and the hole's radius
 
     def __repr__(self) -> str:
         return f"<Particles: {len(self)}, of mean diameter {1e3 * self.diameters.mean():.4g} mm>"
@@ -45,9 +63,11 @@ class Particles:
         return np.pi * np.where(half > 0, 4 * half * (radius + hole) + 2 * (radius**2 - hole**2), 4 * radius**2)
 
     def resized(self, factor: float) -> "Particles":
+        """With each size times `factor`, about the same centres."""
         return Particles(self.rows * np.where(np.arange(9) >= RADIUS, factor, 1.0))
 
     def columns(self) -> dict[str, Floats]:
+        """As a table, by the names that a file of particles has."""
         rows = self.rows
         columns = dict(zip(("x_m", "y_m", "z_m", "diameter_m"), [*rows[:, :3].T, self.diameters], strict=True))
         if rows[:, HALF_HEIGHT].any():

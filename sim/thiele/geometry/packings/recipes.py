@@ -32,7 +32,22 @@ _SETTLED_SOLID = 0.72  # more than any settled bed reaches, so that enough is po
 
 
 class Lattice(Packing):
-    """Spheres on a cubic lattice, with one resting on the floor at x = y = 0. A box's sides cut through them."""
+    """Spheres on a cubic lattice, with one resting on the floor at x = y = 0. A box's sides cut through them.
+
+    Parameters
+    ----------
+    lattice : {"sc", "bcc", "fcc"}
+        Simple, body-centred or face-centred cubic.
+    diameter : float or str
+        The spheres', in m.
+    pitch : float or str, optional
+        The cubic cell's side, in m; that of touching spheres if left out.
+
+    Examples
+    --------
+    >>> import thiele as th
+    >>> spheres = th.Lattice(lattice="bcc", diameter="5 mm", pitch="6 mm")
+    """
 
     type: Literal["lattice"] = "lattice"
     lattice: Annotated[Literal["sc", "bcc", "fcc"], AnyCase] = Field(
@@ -65,7 +80,32 @@ class Lattice(Packing):
 
 
 class RandomPacking(Packing):
-    """Particles dropped at random, with normally distributed sizes. The seed fixes the bed."""
+    """Particles dropped at random, with normally distributed sizes. The seed fixes the bed.
+
+    Parameters
+    ----------
+    diameter : float or str
+        The mean diameter, in m; at the inlet, if the bed is graded.
+    deviation : float or str, default 0
+        The diameter's standard deviation, in m.
+    outlet_diameter : float or str, optional
+        The mean diameter at the outlet, in m, for a graded bed.
+    height : float or str, optional
+        Makes cylinders, of this height in m at the mean diameter.
+    hole_diameter : float or str, optional
+        Makes rings, with this hole in m at the mean diameter.
+    packing : {"loose", "settled"}, default "loose"
+        Whether particles stick where they land, or fall to rest.
+    drops : int, default 100
+        In a loose bed, each particle takes the lowest of so many drops.
+    seed : int, default 0
+        The random seed.
+
+    Examples
+    --------
+    >>> import thiele as th
+    >>> rings = th.RandomPacking(diameter="6 mm", height="5 mm", hole_diameter="3 mm", seed=1)
+    """
 
     type: Literal["random"] = "random"
     diameter: Length = Field(description="the mean diameter; at the inlet, if the bed is graded")

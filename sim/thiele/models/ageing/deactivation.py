@@ -25,7 +25,26 @@ def overall_activity(
 
 
 class Deactivation(Spec):
-    """Two kinds of site decay, each at its own rate, while the pores close."""
+    """Two kinds of site decay, each at its own rate, while the pores close.
+
+    Parameters
+    ----------
+    fast_share : float
+        The share of the fresh rate constant that is on easily lost sites.
+    fast_decay, slow_decay : float or str
+        The decay constants of those sites and of the others, in 1/s.
+    effectiveness : float
+        The fresh catalyst's effectiveness factor.
+    life : float or str
+        The time at which all activity is gone, in s.
+
+    Examples
+    --------
+    >>> import thiele as th
+    >>> law = th.Deactivation(fast_share=0.5, fast_decay="0.1 1/day", slow_decay=0, effectiveness=0.6, life="300 day")
+    >>> print(f"{law.activity(150 * 86400):.3f}")
+    0.390
+    """
 
     fast_share: Fraction = Field(description="the share of the fresh rate constant that is on easily lost sites")
     fast_decay: Annotated[float, In("1/s")] = Field(description="α1, those sites' decay constant")

@@ -17,12 +17,11 @@ from thiele.output.result import Table
 def dataset(shape: Shape, run: Run, time: float) -> Any:
     deposition, pellet, grid = run.deposition, run.deposition.pellet, run.deposition.grid
     loadings = deposition.loadings(run.state_at(time))
-    fields = {"pore_diameter": pellet.diameter * pellet.openness(loadings)}
+    fields = {"pore_diameter": pellet.diameter * pellet.relative_diameter(loadings)}
     fields |= {f"loading_{each.name}": column for each, column in zip(pellet.deposits, loadings.T, strict=True)}
     if pellet.reactant:
-        fields["relative_concentration"] = deposition.concentration(
-            len(pellet.deposits), loadings, deposition.temperature(loadings)
-        )[0]
+        profile = deposition.profile(len(pellet.deposits), loadings, deposition.temperature(loadings))
+        fields["relative_concentration"] = profile.concentration
     body, origin = whole_body(grid.mesh, shape.symmetry())
     return unstructured(
         body, dict(zip(fields, grid.at_points(np.column_stack(list(fields.values())))[origin].T, strict=True))

@@ -8,17 +8,19 @@ from scipy.integrate import OdeSolution, solve_ivp
 from thiele import budget
 from thiele.arrays import Floats
 from thiele.errors import ConvergenceError, InputError
-from thiele.models.ageing.pellet import Deposition
+from thiele.models.ageing.deposition import Deposition
 
 DAY = 86400.0
 _LANDING_STEPS = 3.9  # in which the last step is taken again; just under a whole number, so as to pass the end barely
+_FIRST_STEP = 0.02  # of the time in which the fastest deposit would level off, at its first rate
+_SMALL_LOADING = 0.03  # of the most that a deposit can reach: under this, its error is judged against this
 
 
 class Run(NamedTuple):
     deposition: Deposition
     state_at: Any  # time -> state
-    times: Floats  # of the steps
-    ended_by: str
+    times: Floats  # of the steps, s
+    ended_by: str  # "plugging", "temperature" or "duration"
 
     @property
     def end(self) -> float:
@@ -44,8 +46,8 @@ def integrate(deposition: Deposition, tolerance: float, **steps: float) -> Run:
         min(pellet.catalyst.pore_volume / each.specific_volume, each.max_loading or np.inf) for each in pellet.deposits
     ]
     reach = np.minimum(fastest * operation.duration, room)
-    steps = steps or {"first_step": min(0.02 * (reach / fastest).min(), operation.duration)}
-    least = np.tile(0.03 * tolerance * reach, deposition.grid.size + 1)
+    steps = steps or {"first_step": min(_FIRST_STEP * (reach / fastest).min(), operation.duration)}
+    absolute = np.tile(_SMALL_LOADING * tolerance * reach, deposition.grid.size + 1)
 
     def growth(time: float, state: Floats) -> Floats:
         try:
@@ -58,7 +60,7 @@ def integrate(deposition: Deposition, tolerance: float, **steps: float) -> Run:
         return deposition.growth(time, state)
 
     def march(span: tuple[float, float], state: Floats, **steps: float) -> Run:
-        options = {"events": list(events.values()), "dense_output": True, "rtol": tolerance, "atol": least}
+        options = {"events": list(events.values()), "dense_output": True, "rtol": tolerance, "atol": absolute}
         path = solve_ivp(growth, span, state, **options, **steps)
         if not path.success:
             raise ConvergenceError(

@@ -47,7 +47,31 @@ def _root(excess: Callable[[float], float]) -> float:
 
 
 def ageing(catalyst: AgeingCatalyst, deposits: Sequence[Deposit], deactivation: Deactivation | None = None) -> Result:
-    """How far deposits have closed a catalyst's pores, how much more it can take, and how long that takes."""
+    """How far deposits have closed a catalyst's pores, how much more it can take, and how long that takes.
+
+    Parameters
+    ----------
+    catalyst : AgeingCatalyst
+        The fresh pores.
+    deposits : sequence of Deposit
+        Each one's loading, and the shape of its profile.
+    deactivation : Deactivation, optional
+        A law of activity in time, to tabulate and to find the `break_point` (s) of.
+
+    Returns
+    -------
+    Result
+        With `mouth_blockage` and `mean_blockage`, over the fresh pore radius. With a `pore_diameter` it also has
+        `mouth_diameter` (m) and `allowance`; and if the deposits have rates, the remaining `life` (s).
+
+    Examples
+    --------
+    >>> import thiele as th
+    >>> coke = th.Deposit(name="coke", loading="15.4 %", specific_volume="0.8 cm3/g", thiele_modulus=0.01)
+    >>> result = th.ageing(th.AgeingCatalyst(pore_volume="0.61 cm3/g", correction=1.5), [coke])
+    >>> round(result.mouth_blockage, 2)
+    0.16
+    """
     catalyst, deposits = require(catalyst, AgeingCatalyst, "catalyst"), require_list(deposits, Deposit, "deposits")
     inputs: dict[str, Any] = {"catalyst": catalyst, "deposits": deposits}
     per_loading = np.array([each.specific_volume for each in deposits]) / catalyst.pore_volume

@@ -10,9 +10,10 @@ from thiele.budget import Budget
 from thiele.chemistry.catalyst import Catalyst
 from thiele.errors import ConvergenceError, ThieleError
 from thiele.geometry.shape import Shape
+from thiele.models.ageing.deposition import Deposition
 from thiele.models.ageing.history import Run, integrate, measure
 from thiele.models.ageing.inputs import Numerics
-from thiele.models.ageing.pellet import Deposition, Pellet
+from thiele.models.ageing.pellet import Pellet
 from thiele.models.effectiveness import meshes as meshing
 from thiele.numerics.discretization import Discretization
 from thiele.numerics.extrapolation import Estimate, extrapolate, extrapolate_warily

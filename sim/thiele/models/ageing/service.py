@@ -49,9 +49,46 @@ def service_life(
 ) -> Result:
     """Deposition in time in a pellet that sees the feed, until its pores plug or the reactor meets its limit.
 
-    `reactant` is what the catalyst is there to convert. The keywords are those of a case file's [numerics]:
-    `tolerance` (1e-3), `max_unknowns`, `max_seconds`, `snapshots` (9), and `pore_diameters`, a range in which to find
-    the size that gives the longest life.
+    Parameters
+    ----------
+    geometry : Shape
+        The pellet.
+    catalyst : AgeingCatalyst
+        Its fresh pores. The `pore_diameter` and the `density` are needed.
+    deposits : sequence of Precursor
+        The molecules that leave deposits.
+    operation : Operation
+        The temperature, the duration, and any conversion that is to be held.
+    reactant : Reactant, optional
+        What the catalyst is there to convert.
+    tolerance : float, default 1e-3
+        The relative error wanted in the life and the loadings.
+    pore_diameters : pair of float or str, optional
+        A range, in m, in which to find the pore size that gives the longest life.
+    snapshots : int, default 9
+        The number of times in the VTK series.
+    max_unknowns : int, default 60_000
+        Where refinement stops.
+    max_seconds : float or str, optional
+        A limit on the run's processor time, in s.
+
+    Returns
+    -------
+    Result
+        With `life` (s), `ended_by`, each deposit's mean `loading` (kg/kg), `mouth_diameter` (m) and
+        `end_temperature` (K); with a reactant, also `end_activity`. Each number has its error, such as `life_error`.
+
+    Examples
+    --------
+    >>> import thiele as th
+    >>> catalyst = th.AgeingCatalyst(pore_volume="0.6 cm3/g", pore_diameter="12 nm", density="900 kg/m3")
+    >>> vanadium = th.Precursor(
+    ...     name="V", specific_volume="0.4 cm3/g", k="2e-12 m/s", diffusivity="2e-10 m2/s", concentration="0.2 kg/m3"
+    ... )
+    >>> operation = th.Operation(temperature="650 K", duration="3 year")
+    >>> result = th.service_life(th.Sphere(diameter="1.5 mm"), catalyst, [vanadium], operation)
+    >>> result.ended_by, round(result.life / 86400)
+    ('plugging', 380)
     """
     geometry = require_shape(geometry)
     catalyst, deposits = require(catalyst, AgeingCatalyst, "catalyst"), require_list(deposits, Precursor, "deposits")
@@ -98,7 +135,7 @@ def service_life(
     said += missed
     if not math.isfinite(life.error):
         headline += "; from one mesh, with no error estimate"
-    if (lag := run.deposition.lag()) > settings.tolerance * life.value:
+    if (lag := run.deposition.diffusion_time()) > settings.tolerance * life.value:
         headline += "; the errors leave out the time that diffusion takes"
         said.append(
             f"The concentrations are taken to be steady at each moment, but need about {lag:.2g} s to become so. "
