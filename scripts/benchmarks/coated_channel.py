@@ -25,7 +25,12 @@ CHEMISTRY = {
 
 def afresh(*case: object) -> th.Result:
     """With nothing known about the cell from an earlier run."""
-    for known in (coat_shape.graded_layer, cross_section._solved, first_order.cell_effectiveness, whole_cell._cell):
+    for known in (
+        coat_shape.graded_layer,
+        cross_section.solved_section,
+        first_order.cell_effectiveness,
+        whole_cell.cell_body,
+    ):
         known.cache_clear()
     return th.channel(*case)
 

@@ -95,7 +95,7 @@ class _Solved(NamedTuple):
 
 
 @lru_cache(maxsize=3 * 64)
-def _solved(cell: HoneycombCell, refinements: int) -> _Solved:
+def solved_section(cell: HoneycombCell, refinements: int) -> _Solved:
     duct = Monolith(cell=cell, length=1)
     grid, size = finite_elements(duct.open_section(refinements)), duct.hydraulic_diameter
     volume, free = grid.volume, np.setdiff1d(np.arange(grid.size), grid.surface_unknowns)
@@ -116,11 +116,11 @@ def _solved(cell: HoneycombCell, refinements: int) -> _Solved:
 
 
 def cell_section(cell: HoneycombCell) -> Section:
-    return _solved(cell, 1).section
+    return solved_section(cell, 1).section
 
 
 def duct_numbers(cell: HoneycombCell) -> DuctNumbers:
-    levels = [_solved(cell, refinements) for refinements in range(3)]
+    levels = [solved_section(cell, refinements) for refinements in range(3)]
     friction = extrapolate([1, 2, 4], [float(each.friction) for each in levels], 4)
     sherwood = extrapolate([1, 2, 4], [float(each.sherwood) for each in levels], 4)
     return DuctNumbers(friction, sherwood, levels[-1].entrance_loss)

@@ -1,7 +1,6 @@
 """The balances of a channel's flow, species, heat, washcoat and coverages, as one system for Newton's method."""
 
 from functools import cached_property, partial
-from typing import NamedTuple
 
 import numpy as np
 from scipy import sparse
@@ -14,6 +13,7 @@ from thiele.models.channel.gas_reactions import in_gas
 from thiele.models.channel.grid import Grid
 from thiele.models.channel.jacobian import Jacobian
 from thiele.models.channel.problem import Problem
+from thiele.models.channel.snapshot import Snapshot
 from thiele.models.channel.transport import Transport, transport
 from thiele.models.channel.unknowns import State, Unknowns
 from thiele.models.channel.washcoat import Washcoat
@@ -23,14 +23,6 @@ from thiele.numerics.newton import Evaluation
 _CLOSURE = 1e-9  # of each field's flow
 _ROUNDING = 20 * np.finfo(float).eps
 _COLDEST, _HOTTEST = 50.0, 6000.0  # K
-
-
-class Snapshot(NamedTuple):
-    """A state, with its rates and fluxes."""
-
-    state: State
-    catalyst: CatalyticWall
-    transport: Transport
 
 
 class ChannelEquations(Unknowns):

@@ -8,9 +8,10 @@ from thiele.arrays import Floats
 from thiele.errors import ConvergenceError
 from thiele.geometry.elements import element
 from thiele.geometry.mesh import Mesh
-from thiele.models.channel.equations import ChannelEquations, Snapshot
+from thiele.models.channel.equations import ChannelEquations
 from thiele.models.channel.measures import along_wall, bulk_temperatures, carried_flows, pressures, wall_rates
 from thiele.models.channel.problem import Problem
+from thiele.models.channel.snapshot import Snapshot
 from thiele.output.datasets import unstructured
 from thiele.output.display import MOST_LINES, Chart, View
 from thiele.output.result import Table

@@ -1,6 +1,6 @@
 """What a channel needs besides its shape and its kinetics."""
 
-from typing import Annotated, Literal, Self
+from typing import Annotated, Literal, Self, TypedDict
 
 from pydantic import Field, model_validator
 
@@ -10,7 +10,32 @@ from thiele.inputs.spec import Spec
 
 
 class Wall(Spec):
-    """A channel's wall: its temperature, and how much catalyst it carries."""
+    """A channel's wall: its temperature, and how much catalyst it carries.
+
+    Parameters
+    ----------
+    temperature : float or str, optional
+        In K; the inlet's if left out.
+    adiabatic : bool, default False
+        Whether no heat crosses the wall.
+    heat_transfer_coefficient : float or str, optional
+        From the wall to surroundings at `temperature`, in W/(m² K).
+    area_ratio : float, optional
+        Catalytic over geometric area, for rates per area.
+    washcoat : {"none", "effectiveness", "resolved"}, optional
+        How pore diffusion counts. If left out, and there is a catalyst, in a way that is exact for the kinetics.
+    transfer : {"developing", "film"}, default "developing"
+        In a monolith: flow that develops, or the shortcut of plug flow behind a fixed film.
+    washcoat_thickness : float or str, optional
+        On plates or in a tube, in m.
+    effectiveness : float, optional
+        A fixed effectiveness factor, in place of a computed one.
+
+    Examples
+    --------
+    >>> import thiele as th
+    >>> wall = th.Wall(adiabatic=True, washcoat_thickness="50 um")
+    """
 
     temperature: Temperature | None = Field(None, description="the wall's temperature; the inlet's if left out")
     adiabatic: bool = Field(False, description="whether no heat crosses the wall")
@@ -48,3 +73,11 @@ class Numerics(Spec):
     max_seconds: Duration | None = Field(
         None, description="the processor time at which the run stops; a minute or more for each mesh if left out"
     )
+
+
+class NumericsKeywords(TypedDict, total=False):
+    tolerance: float | str
+    convection: Literal["second-order", "upwind"]
+    path_position: float | str | None
+    max_unknowns: int | None
+    max_seconds: float | str | None

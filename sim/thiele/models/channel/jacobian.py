@@ -5,7 +5,6 @@ one, with the flow and the properties frozen. Where Newton's method needs more, 
 """
 
 from collections.abc import Callable
-from typing import TYPE_CHECKING
 
 import numpy as np
 from scipy.sparse.linalg import LinearOperator, gmres
@@ -14,12 +13,10 @@ from thiele.arrays import Floats
 from thiele.models.channel.flow import Flow
 from thiele.models.channel.gas_matrix import GasMatrix
 from thiele.models.channel.gas_reactions import in_gas_slopes
+from thiele.models.channel.snapshot import Snapshot
 from thiele.models.channel.transport import Transport
 from thiele.models.channel.unknowns import State, Unknowns
 from thiele.numerics.linear import Solve, direct, sparse_lu
-
-if TYPE_CHECKING:
-    from thiele.models.channel.equations import Snapshot
 
 _STRONG_STEFAN = 0.01  # of the inflow: deposits that move the flow too much for the near Jacobian
 _NUDGE = 1e-7  # of the scaled unknowns, for directional derivatives of the transport
@@ -32,7 +29,7 @@ class Jacobian:
         self._gas = GasMatrix(self._problem, self._grid, cooling)
         self._flow_factors: tuple[Transport, Solve] | None = None
 
-    def factor(self, now: "Snapshot", inverse_steps: Floats | float) -> Solve:
+    def factor(self, now: Snapshot, inverse_steps: Floats | float) -> Solve:
         """Of the Jacobian plus capacity over time step, with one step for all unknowns or one for each."""
         unknowns, problem, grid = self._unknowns, self._problem, self._grid
         rates = np.broadcast_to(inverse_steps, unknowns.size)
@@ -82,7 +79,7 @@ class Jacobian:
 
     def _made_exact(
         self,
-        now: "Snapshot",
+        now: Snapshot,
         first: State,
         nearly: Callable[[State], State],
         local_terms: Callable[[State], tuple[Floats, Floats]],

@@ -1,7 +1,7 @@
 """Conversion against temperature, up and then down."""
 
 from collections.abc import Sequence
-from typing import Any
+from typing import Any, Unpack
 
 import numpy as np
 
@@ -12,7 +12,7 @@ from thiele.chemistry.kinetics import Kinetics
 from thiele.errors import at_key
 from thiele.geometry.ducts import Duct
 from thiele.inputs.fields import quantities
-from thiele.models.channel.inputs import Wall
+from thiele.models.channel.inputs import NumericsKeywords, Wall
 from thiele.models.channel.measures import conversions
 from thiele.models.channel.model import checked
 from thiele.models.channel.problem import Problem
@@ -34,11 +34,35 @@ def light_off(
     wall: Wall | None = None,
     *,
     temperatures: Sequence[float | str],
-    **numerics: Any,
+    **numerics: Unpack[NumericsKeywords],
 ) -> Result:
     """`channel` at rising inlet temperatures and then at falling ones, each state evolving from the one before.
 
     The feed's mass flow stays what `conditions` gives. A wall with no temperature of its own follows the inlet's.
+
+    Parameters
+    ----------
+    geometry, kinetics, catalyst, conditions, wall
+        As for `channel`.
+    temperatures : sequence of float or str
+        The inlet's, in K; two or more.
+    **numerics
+        As for `channel`.
+
+    Returns
+    -------
+    Result
+        With `temperatures` (K), rising; each species' `conversion_up` and `conversion_down` at those, with their
+        errors; and `hysteresis`, the temperatures at which the two differ.
+
+    Examples
+    --------
+    >>> import thiele as th
+    >>> tube, wall = th.Tube(diameter="1 mm", length="5 cm"), th.Wall(area_ratio=30)
+    >>> gas = th.Conditions(temperature="500 K", velocity="2 m/s", composition="CO: 1%, O2: 5%, N2: balance")
+    >>> result = th.light_off(tube, th.Voltz(), conditions=gas, wall=wall, temperatures=[480, 500], tolerance=0.05)
+    >>> [round(each, 1) for each in result.conversion_up["CO"]]
+    [0.1, 0.4]
     """
     inputs = checked(geometry, kinetics, catalyst, conditions, wall, numerics)
     duct, kinetics, catalyst, conditions, wall, settings = inputs.values()

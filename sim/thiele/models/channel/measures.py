@@ -4,7 +4,8 @@ import numpy as np
 
 from thiele.arrays import Floats
 from thiele.models.channel.bare_wall import yields
-from thiele.models.channel.equations import ChannelEquations, Snapshot
+from thiele.models.channel.equations import ChannelEquations
+from thiele.models.channel.snapshot import Snapshot
 from thiele.numerics.interpolation import interpolate
 
 

@@ -1,7 +1,7 @@
 """One channel at one operating point."""
 
 from functools import partial
-from typing import Any
+from typing import Any, Unpack
 
 from thiele.budget import Budget
 from thiele.chemistry.catalyst import Catalyst
@@ -12,7 +12,7 @@ from thiele.geometry.ducts import DUCTS, Duct, Monolith
 from thiele.inputs.arguments import require, require_one_of
 from thiele.models.channel import fields
 from thiele.models.channel.cross_section import duct_numbers
-from thiele.models.channel.inputs import Numerics, Wall
+from thiele.models.channel.inputs import Numerics, NumericsKeywords, Wall
 from thiele.models.channel.measures import closure, measure
 from thiele.models.channel.problem import Problem
 from thiele.models.channel.refinement import ChannelRefinement
@@ -58,12 +58,47 @@ def channel(
     catalyst: Catalyst | None = None,
     conditions: Conditions | None = None,
     wall: Wall | None = None,
-    **numerics: Any,
+    **numerics: Unpack[NumericsKeywords],
 ) -> Result:
     """Steady laminar reacting flow in a catalytic channel. `catalyst` is the washcoat's, if there is one.
 
-    The keywords are those of a case file's [numerics]: `tolerance` (absolute in conversion, 0.005), `convection`
-    ("second-order" or "upwind"), `path_position`, `max_unknowns` and `max_seconds`.
+    Parameters
+    ----------
+    geometry : Plates, Tube or Monolith
+        The channel.
+    kinetics
+        Any rate law or mechanism.
+    catalyst : Catalyst, optional
+        The washcoat's pores and its amount of catalyst. Without it, the wall is bare.
+    conditions : Conditions
+        The feed: its composition, temperature (K), pressure (Pa), and mean velocity (m/s) or another measure of flow.
+    wall : Wall, optional
+        The wall's temperature and its coat. If left out, it is held at the inlet's temperature.
+    tolerance : float, default 0.005
+        The absolute error wanted in the conversions.
+    convection : {"second-order", "upwind"}, default "second-order"
+        The scheme.
+    path_position : float or str, optional
+        Where to draw the reaction paths, in m from the inlet; a quarter along the catalyst if left out.
+    max_unknowns : int, optional
+        Where refinement stops; at about 2 GB if left out.
+    max_seconds : float or str, optional
+        A limit on the run's processor time, in s.
+
+    Returns
+    -------
+    Result
+        With each species' `conversion`, `outlet_composition`, `pressure_drop` (Pa), `outlet_temperature` and
+        `max_temperature` (K), and `wall_heat` (W). Each has its error, such as `conversion_error`.
+
+    Examples
+    --------
+    >>> import thiele as th
+    >>> tube = th.Tube(diameter="1 mm", length="5 cm")
+    >>> gas = th.Conditions(temperature="500 K", velocity="2 m/s", composition="CO: 1%, O2: 5%, N2: balance")
+    >>> result = th.channel(tube, th.Voltz(), conditions=gas, wall=th.Wall(area_ratio=30))
+    >>> round(result.conversion["CO"], 2)
+    0.38
     """
     inputs = checked(geometry, kinetics, catalyst, conditions, wall, numerics)
     *given, settings = inputs.values()

@@ -82,7 +82,7 @@ def _uptake(body: _Body, source: Floats) -> float:
 
 
 @lru_cache(maxsize=16)
-def _cell(cell: HoneycombCell, skin: float, level: int) -> _Body:
+def cell_body(cell: HoneycombCell, skin: float, level: int) -> _Body:
     thickness = cell.volume / cell.surface_area
     grid = finite_elements(cell.mesh(Grading((skin * thickness,)), level, 2))
     free, area = np.setdiff1d(np.arange(grid.size), grid.surface_unknowns), grid.surface.weights.sum()
@@ -143,6 +143,6 @@ def whole_cell_gains(cell: HoneycombCell, equations: ChannelEquations, vector: F
                 errors[number] *= _THINNEST_SKIN
                 continue
             flat = _uptake(_layer(problem.coat.shape, skin), source)
-            coarse, fine = (_uptake(_cell(cell, skin, level), source) / flat for level in _LEVELS)
+            coarse, fine = (_uptake(cell_body(cell, skin, level), source) / flat for level in _LEVELS)
             gains[number], errors[number] = fine, abs(fine - coarse) + _SAMPLING * abs(fine - 1)
     return Gains(grid.x[grid.catalytic][columns], gains, errors)
