@@ -56,7 +56,18 @@ class Material(Spec):
 
 
 class Layer(Material):
-    """A layer under the exposed surface. What it leaves out, it takes from the catalyst."""
+    """A layer under the exposed surface. What it leaves out, it takes from the catalyst.
+
+    It has a `thickness` in m, or is a `region` of a shape from a file, and may have any property of a `Catalyst`.
+
+    Examples
+    --------
+    An inert shell that is harder to cross than the core:
+
+    >>> import thiele as th
+    >>> shell = th.Layer(thickness="50 um", activity=0, diffusivity="2e-7 m^2/s")
+    >>> coated = th.Catalyst(diffusivity="1e-6 m^2/s", layers=[shell])
+    """
 
     thickness: Length | None = Field(None, description="the layer's thickness")
     region: str | None = Field(None, description="in place of a thickness, a region of a shape from a file")
@@ -69,7 +80,21 @@ class Layer(Material):
 
 
 class Catalyst(Material):
-    """A porous catalyst. Give its effective diffusivity, or its pores to compute that from."""
+    """A porous catalyst. Give its effective diffusivity, or its pores to compute that from.
+
+    The `diffusivity` is in m²/s. The pores are a `pore_diameter` in m, a `porosity` and a `tortuosity`. A
+    `conductivity` in W/(m K) turns the heat balance on. Rates per mass need the `density` in kg/m³, and rates per area
+    also the `specific_area` in m²/kg.
+
+    Examples
+    --------
+    >>> import thiele as th
+    >>> measured = th.Catalyst(diffusivity="0.01 cm^2/s")
+    >>> alumina = th.Catalyst(pore_diameter="10 nm", porosity=0.5, tortuosity=3, density="1.2 g/cm^3")
+    >>> round(alumina.density)
+    1200
+    >>> egg_shell = alumina.replace(active_depth="0.2 mm")
+    """
 
     flux: Annotated[Literal["fick", "mixture-averaged", "dusty-gas"], AnyCase] = Field(
         "fick", description="constant diffusivities, ones that follow the local gas, or the dusty-gas model"

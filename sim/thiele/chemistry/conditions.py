@@ -1,14 +1,16 @@
-"""The gas that a catalyst meets."""
+"""The gas or liquid that a catalyst meets."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import Annotated, Any, Literal, NamedTuple, Self
 
 from pydantic import AfterValidator, Field, model_validator
 
 from thiele.chemistry import ATMOSPHERE, GAS_CONSTANT
 from thiele.chemistry.composition import Composition
+from thiele.chemistry.compounds import spelling
 from thiele.chemistry.exhaust import Exhaust
-from thiele.chemistry.names import match_feed, renamed, same_species
+from thiele.chemistry.gas import Gas, State
+from thiele.chemistry.names import match_feed, renamed, same_species, usual_name
 from thiele.errors import InputError, at_key
 from thiele.inputs.arguments import require
 from thiele.inputs.fields import AnyCase, In, Pressure, Temperature, quantity
@@ -26,6 +28,7 @@ USED_BY = {  # the keys that not every model takes
 _FLOWS = ("mol/s", "kg/s", "m^3/s")
 _SPACE_VELOCITIES = ("1/s", "m^3/kg/s", "mol/kg/s", "mol/m^3/s")
 _WAYS_TO_FLOW = ("velocity", "flow_rate", "ghsv", "whsv")
+_GIVEN = "_given"  # in a copy's __dict__: the object that the user gave
 _NORMAL_DENSITY = ATMOSPHERE / (GAS_CONSTANT * 273.15)  # mol/m³
 
 
@@ -51,10 +54,31 @@ def _with_unit(*units: str) -> AfterValidator:
 
 
 class Conditions(Spec):
-    """The gas around a pellet, or the gas that enters a channel or a bed."""
+    """The gas or liquid around a pellet, or the one that enters a channel, a tube or a bed.
 
-    temperature: Temperature | None = Field(None, description="the gas's temperature")
-    pressure: Pressure = Field(ATMOSPHERE, description="the gas's pressure")
+    Give its `composition`, an `exhaust`, or its `concentration` in mol/m³. A quantity is a string with a unit, or a
+    number in SI: K, Pa, m/s. A model with a flow needs one of `velocity`, `flow_rate`, `ghsv` and `whsv`.
+
+    Examples
+    --------
+    >>> import thiele as th
+    >>> lean = th.Conditions(temperature="300 °C", composition="CO: 1 %, air: balance", velocity="2 m/s")
+    >>> lean.composition["CO"]
+    0.01
+    >>> synthesis = th.Conditions(
+    ...     temperature=700, pressure="200 bar", composition="N2: 1, H2: 3", equation_of_state="peng-robinson"
+    ... )
+    >>> solution = th.Conditions(temperature="50 °C", phase="liquid", composition={"H2": 0.003, "styrene": "balance"})
+    """
+
+    temperature: Temperature | None = Field(None, description="the fluid's temperature")
+    pressure: Pressure = Field(ATMOSPHERE, description="the fluid's pressure")
+    phase: Annotated[Literal["gas", "liquid"], AnyCase] | None = Field(
+        None, description="a gas if left out, unless the concentrations are plainly a liquid's"
+    )
+    equation_of_state: Annotated[Literal["ideal", "peng-robinson", "soave-redlich-kwong"], AnyCase] | None = Field(
+        None, description="a gas's, for its density and its fugacities; ideal if left out"
+    )
     composition: Composition | None = Field(
         None, description="mole fractions or ratios, or all in wt%; one may be 'balance', and 'air' is dry air"
     )
@@ -104,7 +128,30 @@ class Conditions(Spec):
                 raise InputError(f"give {given[0]} or {given[1]}, not both.", given[1])
         if (self.composition or self.exhaust) and self.temperature is None:
             raise InputError("missing. A composition needs the gas's temperature.", "temperature")
+        if self.phase == "liquid":
+            for key in ("exhaust", "equation_of_state"):
+                if getattr(self, key):
+                    raise InputError("this is for gases, and the phase is 'liquid'. Leave it out.", key)
+        elif self.state != "ideal":
+            if self.temperature is None:
+                raise InputError("missing. An equation of state needs it.", "temperature")
+            if not (self.composition or self.exhaust or isinstance(self.concentration, dict)):
+                raise InputError("missing. An equation of state needs the whole gas, inerts included.", "composition")
         return self
+
+    @property
+    def state(self) -> State:
+        return "liquid" if self.phase == "liquid" else self.equation_of_state or "ideal"
+
+    def with_short_names(self, compounds: Mapping[str, str]) -> Self:
+        """With OX for o-xylene in the feed, if a rate law's `compounds` say that this is what OX stands for."""
+        key = "composition" if self.composition else "concentration"
+        if not (compounds and isinstance(table := getattr(self, key), dict)):
+            return self
+        short = {spelling(usual_name(text)): name for name, text in compounds.items()}
+        names = {name: name if name in compounds else short.get(spelling(usual_name(name))) or name for name in table}
+        with at_key(f"conditions.{key}"):
+            return self.replace(**{key: renamed(table, names)})
 
     def _burnt(self, is_known: Callable[[str], bool]) -> Self:
         """With any exhaust turned into its composition."""
@@ -126,11 +173,17 @@ class Conditions(Spec):
             respelt = renamed(table, match_feed(list(table), species, is_known))
         return self if list(respelt) == list(table) else self.replace(**{key: respelt})
 
+    def standing_for(self, given: "Conditions") -> Self:
+        """What is later said of this copy's flow is kept with the conditions that were `given`."""
+        if self is not given:
+            vars(self)[_GIVEN] = given
+        return self
+
     def at_velocity(self, velocity: float) -> Self:
         return self.replace(**dict.fromkeys(_WAYS_TO_FLOW) | {"velocity": velocity})
 
-    def velocity_through(self, space: Space, density: float) -> float:
-        """m/s, for a feed of `density`."""
+    def velocity_through(self, space: Space, density: float, molar_density: float | None = None) -> float:
+        """m/s, for a feed of `density` in kg/m³. Only a real gas or a liquid uses its `molar_density` in mol/m³."""
         if self.velocity is not None:
             return self.velocity
         if (key := next((each for each in _WAYS_TO_FLOW if getattr(self, each) is not None), None)) is None:
@@ -139,19 +192,29 @@ class Conditions(Spec):
             kind = _kind(self.flow_rate, _FLOWS)
             flow = quantity(self.flow_rate, kind)
         else:
-            with kept_with(self, "flow"):
-                flow, kind = _flow_through(space, key, getattr(self, key))
+            with kept_with(vars(self).get(_GIVEN, self), "flow"):
+                flow, kind = _flow_through(space, key, getattr(self, key), self.phase == "liquid")
+        if kind == "mol/s" and self.state != "ideal":
+            return flow / (molar_density or self._molar_density(density)) / space.area
         if kind == "mol/s" and self.temperature is None:
             raise InputError(f"missing. A {key} in moles or normal litres needs it.", "conditions.temperature")
         volumes = {"mol/s": GAS_CONSTANT * (self.temperature or 0) / self.pressure, "kg/s": 1 / density, "m^3/s": 1}
         return flow * volumes[kind] / space.area
+
+    def _molar_density(self, density: float) -> float:
+        if isinstance(self.concentration, dict):
+            return sum(self.concentration.values())
+        if not self.composition:
+            raise InputError("missing. A flow in moles needs the whole feed.", "conditions.composition")
+        with at_key("conditions.composition"):
+            return density / float(Gas(list(self.composition)).molar_masses @ list(self.composition.values()))
 
 
 def _kind(value: object, units: Sequence[str]) -> str:
     return next(each for each in units if converts(split_quantity(value)[1], each))
 
 
-def _flow_through(space: Space, key: str, value: str) -> tuple[float, str]:
+def _flow_through(space: Space, key: str, value: str, is_liquid: bool) -> tuple[float, str]:
     """The flow that a space velocity means, and its unit. The field's definitions vary, so ours is noted."""
     kind = _kind(value, _SPACE_VELOCITIES)
     is_per_mass = "kg" in kind or (key, kind) == ("whsv", "1/s")
@@ -161,6 +224,9 @@ def _flow_through(space: Space, key: str, value: str) -> tuple[float, str]:
     if is_per_mass and kind == "1/s":
         note(f"The {key.upper()} is taken as the mass of the whole feed, inerts included, over {per}.")
         return flow, "kg/s"
+    if is_liquid and not kind.startswith("mol"):
+        cure = "Give a flow_rate, or a whsv by mass, such as '2 1/h'."
+        raise InputError(f"this counts volumes of gas, and the feed is a liquid. {cure}", f"conditions.{key}")
     note(f"The {key.upper()} is taken as the whole feed, with volumes of gas at 0 °C and 1 atm, over {per}.")
     return flow * (1.0 if kind.startswith("mol") else _NORMAL_DENSITY), "mol/s"
 
@@ -172,4 +238,8 @@ def conditions_for(model: str, value: object) -> Conditions:
         if getattr(conditions, key) is not None and model not in models:
             problem = f"this is for the {' or the '.join(models)} model, not the {model} model. Leave it out."
             raise InputError(problem, f"conditions.{key}")
+    if model == "channel" and conditions.state != "ideal":
+        key = "phase" if conditions.phase == "liquid" else "equation_of_state"
+        problem = "the channel model is for ideal gases alone: its density and transport follow from kinetic theory."
+        raise InputError(f"{problem} A pellet, a packed tube and a bed take this.", f"conditions.{key}")
     return conditions

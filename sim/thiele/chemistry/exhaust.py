@@ -23,7 +23,16 @@ def _flame() -> Any:
 
 
 class Exhaust(Spec):
-    """A fuel burnt in air to adiabatic equilibrium, then cooled with its composition frozen."""
+    """A fuel burnt in air to adiabatic equilibrium, then cooled with its composition frozen.
+
+    The `equivalence_ratio` is below 1 for a lean flame. The `initial_temperature` is in K.
+
+    Examples
+    --------
+    >>> import thiele as th
+    >>> lean = th.Exhaust(fuel="CH4", equivalence_ratio=0.8)
+    >>> conditions = th.Conditions(temperature="400 °C", exhaust=lean, velocity="5 m/s")
+    """
 
     fuel: str = Field(description="the fuel, such as 'CH4', or a blend such as 'CH4: 9, H2: 1'")
     equivalence_ratio: Positive = Field(description="fuel over air, relative to the stoichiometric mixture")

@@ -25,6 +25,7 @@ _OPERATIONS: dict[str, Callable[..., Any]] = {
     "^": operator.pow,
     "exp": np.exp,
     "ln": np.log,
+    "log1p": np.log1p,
     "sqrt": np.sqrt,
     "tanh": np.tanh,
     "abs": np.abs,
@@ -104,6 +105,17 @@ class Graph:
                     slopes[node] = self.apply("+", slopes[node], term)
         return [slopes[node] for node in outputs]
 
+    def gradient(self, output: Node, names: Sequence[str]) -> list[Node]:
+        """By the chain rule from the output backwards, which takes fewer steps if all variables enter everywhere."""
+        weights = {output: self.one}
+        for node in reversed(self._needed([output])):
+            operation, *operands = self._nodes[node]
+            for place, operand in enumerate(operands if operation not in ("constant", "variable") else []):
+                if self.value(operand) is None:
+                    term = self.apply("*", self._partial(node, place), weights[node])
+                    weights[operand] = self.apply("+", weights.get(operand, self.zero), term)
+        return [weights.get(self.variable(name), self.zero) for name in names]
+
     def _partial(self, node: Node, place: int) -> Node:
         operation, *operands = self._nodes[node]
         own, other = operands[place], operands[-1 - place]
@@ -127,6 +139,8 @@ class Graph:
                 return node
             case "ln", _:
                 return do("/", one, own)
+            case "log1p", _:
+                return do("/", one, do("+", one, own))
             case "sqrt", _:
                 return do("/", half, node)
             case "tanh", _:
@@ -152,6 +166,50 @@ class Graph:
             return [known[node] for node in outputs]
 
         return run
+
+
+class Symbol:
+    """A node with Python's arithmetic, so that code written for arrays can build a graph."""
+
+    def __init__(self, graph: Graph, node: Node) -> None:
+        self.graph, self.node = graph, node
+
+    def _apply(self, operation: str, *operands: "Symbol | float") -> "Symbol":
+        nodes = [each.node if isinstance(each, Symbol) else self.graph.constant(each) for each in operands]
+        return Symbol(self.graph, self.graph.apply(operation, *nodes))
+
+    def __add__(self, other: "Symbol | float") -> "Symbol":
+        return self._apply("+", self, other)
+
+    def __mul__(self, other: "Symbol | float") -> "Symbol":
+        return self._apply("*", self, other)
+
+    __radd__, __rmul__ = __add__, __mul__
+
+    def __sub__(self, other: "Symbol | float") -> "Symbol":
+        return self._apply("-", self, other)
+
+    def __rsub__(self, other: float) -> "Symbol":
+        return self._apply("-", other, self)
+
+    def __truediv__(self, other: "Symbol | float") -> "Symbol":
+        return self._apply("/", self, other)
+
+    def __rtruediv__(self, other: float) -> "Symbol":
+        return self._apply("/", other, self)
+
+    def __pow__(self, other: float) -> "Symbol":
+        return self._apply("^", self, other)
+
+    def __abs__(self) -> "Symbol":
+        return self._apply("abs", self)
+
+    # NumPy's functions of these names call them.
+    def exp(self) -> "Symbol":
+        return self._apply("exp", self)
+
+    def log1p(self) -> "Symbol":
+        return self._apply("log1p", self)
 
 
 def _function(operation: Any) -> Callable[..., Any]:

@@ -1,19 +1,21 @@
-"""The conditions' gas in the species of a rate law, and what reacts in it."""
+"""The conditions' fluid in the species of a rate law, and what reacts in it."""
 
+from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
 
 from thiele.arrays import Floats
-from thiele.chemistry import GAS_CONSTANT
 from thiele.chemistry.conditions import Conditions
+from thiele.chemistry.feed_checks import LIQUID_DENSITY, check_gas, check_liquid, mass_density
 from thiele.chemistry.kinetics import Kinetics
+from thiele.chemistry.liquid import Liquid
 from thiele.chemistry.mechanisms.coverages import SteadyCoverages
 from thiele.chemistry.names import note_isomers, same_species
-from thiele.chemistry.network import Rates
-from thiele.chemistry.phases import Phase
+from thiele.chemistry.network import Network, Rates
+from thiele.chemistry.states import phase_of
 from thiele.errors import InputError, at_key, suggest
-from thiele.inputs.readings import kept_with
+from thiele.inputs.readings import kept_with, note
 
 _FAINTEST = 1e-14
 _ROOM_TEMPERATURE = 298.15  # K: stands in where no rate or property depends on it
@@ -22,10 +24,12 @@ _ROOM_TEMPERATURE = 298.15  # K: stands in where no rate or property depends on 
 class Feed:
     def __init__(self, kinetics: Kinetics, conditions: Conditions) -> None:
         self._is_exhaust = conditions.exhaust is not None  # whose faintest traces are of no interest
-        with kept_with(conditions, "species"):
+        given = conditions  # with which all that is said of the feed is kept
+        with kept_with(given, "species"):
             with at_key("kinetics"):
                 kinetics.has_data_for("N2")  # so that a mechanism's faults are reported under its own key
                 species = kinetics.species_names()
+            conditions = conditions.with_short_names(kinetics.compounds())
             self.conditions = conditions = conditions.in_names_of(species, kinetics.has_data_for)
             table = conditions.concentration if isinstance(conditions.concentration, dict) else {}
             self.named = list(conditions.composition or table)  # the species that the conditions name
@@ -34,16 +38,69 @@ class Feed:
             gas = self.network.gas
             shipped = [name for name in gas.names if not gas.has_own_data(name)]
             note_isomers(shipped, [gas.names[index] for index in self.network.reacting])
-        self.phase = Phase(gas)
         self.temperature = conditions.temperature or _ROOM_TEMPERATURE
-        with at_key("conditions"):
-            self.concentrations = self._concentrations()  # mol/m³
+        with kept_with(given, "phase"):
+            self._recognize_liquid(table)
+            gas.catalogue.report_with(given, self.conditions.phase == "liquid")
+            self.network = self._in_state(self.network)
+            self.phase = phase_of(self.network.gas)
+            with at_key("conditions"):
+                self.concentrations = self._concentrations()  # mol/m³
+            self._check_phase()
+        self.conditions = self.conditions.standing_for(given)
+
+    def _recognize_liquid(self, table: dict[str, float]) -> None:
+        if self.conditions.phase or self.conditions.equation_of_state or not table:
+            return
+        gas = self.network.gas
+        density = mass_density(gas, np.array([table.get(name, 0.0) for name in gas.names]))
+        if density > LIQUID_DENSITY:
+            self.conditions = self.conditions.replace(phase="liquid")
+            note(
+                f"The feed is taken as a liquid, since its concentrations add up to {density:.0f} kg/m³. "
+                "If it is a dense gas, set conditions.phase = 'gas'."
+            )
+
+    def _in_state(self, network: Network) -> Network:
+        """A rate law makes its network for an ideal gas. This is the one for the conditions' fluid."""
+        if (state := self.conditions.state) == "ideal":
+            return network
+        if network.surface and state == "liquid":
+            problem = "a mechanism's steps are those of a gas on a surface. For a liquid, write the rates as formulas."
+            raise InputError(problem, "conditions.phase")
+        gas = network.gas.in_state(state)
+        phase = phase_of(gas)
+
+        def caveats(coldest: float, hottest: float, pressure: float) -> list[str]:
+            said = network.caveats(coldest, hottest, pressure)
+            if isinstance(phase, Liquid):
+                said = said + phase.caveats(coldest, hottest)
+                said += check_liquid(gas, hottest, pressure, self.concentrations) if phase.uses_data else []
+            return said
+
+        with at_key("kinetics"):
+            law = network.law_in(gas) if network.law_in else network.law
+        is_ideal = network.has_ideal_equilibrium or network.surface is not None
+        return replace(network, gas=gas, law=law, caveats=caveats, has_ideal_equilibrium=is_ideal)
+
+    def _check_phase(self) -> None:
+        total = self.concentrations.sum()
+        if self.phase.is_liquid or not (self.named and self.conditions.temperature and total):
+            return
+        pressure = self.pressure
+        if pressure <= 0:
+            problem = "the equation of state has no gas at these concentrations. For a liquid, set phase = 'liquid'."
+            raise InputError(problem, "conditions.concentration")
+        if len(self.concentrations) > 1 or self.conditions.composition:
+            check_gas(self.network.gas, self.temperature, pressure, self.concentrations / total, self.network)
 
     def _concentrations(self) -> Floats:
         network, conditions, concentration = self.network, self.conditions, self.conditions.concentration
         if conditions.composition:
-            total = conditions.pressure / (GAS_CONSTANT * self.temperature)
-            return np.array([total * conditions.composition.get(name, 0.0) for name in network.gas.names])
+            shares = np.array([conditions.composition.get(name, 0.0) for name in network.gas.names])
+            state = np.array([self.temperature]), np.array([conditions.pressure]), shares[None]
+            with at_key("composition"):
+                return self.phase.molar_density(*state)[0] * shares
         if isinstance(concentration, dict):
             return np.array([concentration.get(name, 0.0) for name in network.gas.names])
         if concentration is None and not (network.linear and not any(network.heats)):
@@ -55,9 +112,9 @@ class Feed:
 
     @property
     def pressure(self) -> float:
-        if self.conditions.composition or len(self.concentrations) == 1:
+        if self.conditions.composition or len(self.concentrations) == 1 or self.phase.is_liquid:
             return self.conditions.pressure
-        return float(self.concentrations.sum() * GAS_CONSTANT * self.temperature)
+        return self.phase.pressure(self.temperature, self.concentrations)
 
     @cached_property
     def rates(self) -> Rates:

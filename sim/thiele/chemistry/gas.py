@@ -1,20 +1,22 @@
-"""An ideal gas's properties from Cantera's data, for many points at once."""
+"""A fluid's species, and their properties as an ideal gas, for many points at once."""
 
 from collections.abc import Mapping, Sequence
 from functools import cached_property
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 
 from thiele.arrays import Floats
 from thiele.chemistry import GAS_CONSTANT
+from thiele.chemistry.catalogue import DECLARE, Catalogue
 from thiele.chemistry.expressions import Smooth
-from thiele.chemistry.species import atoms_in_name, find_species
 from thiele.chemistry.thermo import Thermo
 from thiele.errors import InputError
 
 _TABLE_TEMPERATURES = 1 / np.linspace(1 / 3500, 1 / 180, 300)  # K, even in 1/T
-_ADD_DATA = "Give its data in a Cantera YAML file, as the species_file of kinetics with type = 'reactions'"
+_ADD_DATA = f"{DECLARE}, or give its data in a Cantera YAML file as kinetics.species_file"
+
+State = Literal["ideal", "peng-robinson", "soave-redlich-kwong", "liquid"]
 
 
 class Gas:
@@ -23,23 +25,34 @@ class Gas:
     Temperatures are arrays [point] or numbers, and may be complex, for derivatives by the complex step.
     """
 
-    def __init__(self, names: Sequence[str], own: Mapping[str, Any] | None = None) -> None:
-        self.names = tuple(names)
-        self._own = dict(own or {})
+    def __init__(
+        self,
+        names: Sequence[str],
+        own: Mapping[str, Any] | None = None,
+        *,
+        catalogue: Catalogue | None = None,
+        state: State = "ideal",
+    ) -> None:
+        """`own` are the records of a user's file. `states.phase_of` gives the properties that go with the `state`."""
+        self.names, self.catalogue, self.state = tuple(names), catalogue or Catalogue(own), state
+        self._in_states: dict[State, Gas] = {state: self}
+
+    def in_state(self, state: State) -> "Gas":
+        """The same species as another kind of fluid."""
+        if state not in self._in_states:
+            self._in_states[state] = Gas(self.names, catalogue=self.catalogue, state=state)
+        return self._in_states[state]
 
     def has_own_data(self, name: str) -> bool:
-        """Whether a user's file describes this species."""
-        return name in self._own
+        """Whether a user's file describes this species, or a user has said which compound it is."""
+        return self.catalogue.is_users(name)
 
     def atoms(self, name: str) -> dict[str, float] | None:
-        if name not in self._own and (atoms := atoms_in_name(name)):
-            return atoms
-        record = find_species(name, self._own) if name in self._own or name.isupper() else None
-        return dict(record.composition) if record else None
+        return self.catalogue.atoms(name)
 
     def elements(self, species: Sequence[int]) -> dict[str, Floats]:
         """Each element's count in some of the species; empty if one of them has no formula."""
-        atoms = [self.atoms(self.names[index]) or {} for index in species]
+        atoms = [self.catalogue.plain_atoms(self.names[index]) or {} for index in species]
         symbols = sorted({symbol for each in atoms for symbol in each}) if all(atoms) else []
         return {symbol: np.array([each.get(symbol, 0.0) for each in atoms]) for symbol in symbols}
 
@@ -53,17 +66,17 @@ class Gas:
             if not (atoms := self.atoms(name)):
                 raise InputError(
                     f"the molar mass of {name!r} is not known. Name the species by its formula, such as CO, "
-                    "or give its effective diffusivity in catalyst.diffusivity."
+                    "or in kinetics.species, or give its effective diffusivity in catalyst.diffusivity."
                 )
             masses.append(sum(cantera.Element(symbol).weight * count for symbol, count in atoms.items()) / 1e3)
         return np.array(masses)
 
-    def _thermo(self, stoichiometry: Floats, instead: str) -> list[tuple[float, Any]]:
+    def _thermo(self, stoichiometry: Floats, instead: str, needs_entropy: bool = False) -> list[tuple[float, Any]]:
         terms = []
         for name, count in zip(self.names, stoichiometry, strict=True):
-            if count and not (record := find_species(name, self._own)):
+            if count and not (model := self.catalogue.thermo(name, needs_entropy)):
                 raise InputError(f"there are no thermodynamic data for {name!r}. {_ADD_DATA}, or {instead}.")
-            terms += [(count, record.thermo)] if count else []
+            terms += [(count, model)] if count else []
         return terms
 
     def reaction_enthalpy(self, stoichiometry: Floats, temperature: float) -> float:
@@ -77,7 +90,7 @@ class Gas:
 
         temperatures = _TABLE_TEMPERATURES
         logarithm = np.zeros(len(temperatures))
-        for count, thermo in self._thermo(stoichiometry, "write the equilibrium constant out as a formula"):
+        for count, thermo in self._thermo(stoichiometry, "write the equilibrium constant out as a formula", True):
             gibbs = np.array([thermo.h(each) / each - thermo.s(each) for each in temperatures]) / (1e3 * GAS_CONSTANT)
             logarithm += count * (np.log(thermo.reference_pressure / pressure_unit) - gibbs)
         spline = CubicSpline(1 / temperatures, logarithm)
@@ -85,16 +98,17 @@ class Gas:
 
     @property
     def has_transport(self) -> bool:
-        return all(getattr(find_species(name, self._own), "transport", None) for name in self.names)
+        """Whether all species have transport data that are not estimates."""
+        return all(getattr(self.catalogue.plain_record(name), "transport", None) for name in self.names)
 
     @cached_property
     def solution(self) -> Any:
         """A Cantera phase of these species, in this order."""
         import cantera
 
-        records = [find_species(name, self._own) for name in self.names]
+        records = [self.catalogue.with_transport(name) for name in self.names]
         for name, record in zip(self.names, records, strict=True):
-            if not getattr(record, "transport", None):
+            if not record:
                 raise InputError(f"there are no transport data for {name!r}. {_ADD_DATA}.")
         return cantera.Solution(thermo="ideal-gas", species=records, transport_model="mixture-averaged")
 

@@ -117,4 +117,4 @@ def note_isomers(names: Collection[str], reacting: Collection[str]) -> None:
         taken, others = _ISOMERS[name]
         is_in_an_equation = name in reacting and len(reacting) > 1
         say = warn if name in _UNLIKELY_ISOMERS and is_in_an_equation else note
-        say(f"Wherever its data are needed, {name} is taken as {taken}. For {others}, give a species_file.")
+        say(f"Wherever its data are needed, {name} is taken as {taken}. For {others}, name it in kinetics.species.")

@@ -12,7 +12,10 @@ from thiele.chemistry.thermo import Thermo
 
 
 class Phase:
-    """An ideal gas. Temperatures and pressures are [point], mole fractions [point, species], and all is in SI."""
+    """An ideal gas, and the base of the real gas and the liquid.
+
+    Temperatures and pressures are [point], mole fractions [point, species], and all is in SI.
+    """
 
     is_liquid = False
 
@@ -22,6 +25,10 @@ class Phase:
 
     def molar_density(self, temperature: Floats, pressure: Floats, mole_fractions: Floats) -> Floats:
         return pressure / (GAS_CONSTANT * temperature)
+
+    def pressure(self, temperature: float, concentrations: Floats) -> float:
+        """Of a gas with these concentrations [species]."""
+        return float(concentrations.sum() * GAS_CONSTANT * temperature)
 
     def enthalpies(self, temperature: Floats) -> Floats:
         """J/mol, [point, species]."""

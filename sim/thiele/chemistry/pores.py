@@ -12,6 +12,7 @@ from thiele.chemistry.catalyst import Catalyst
 from thiele.chemistry.diffusion import fractions, fuller_factors, knudsen_diffusivities, mixture_diffusivities
 from thiele.chemistry.gas import Gas
 from thiele.chemistry.names import renamed, same_species
+from thiele.chemistry.states import phase_of
 from thiele.errors import InputError, at_key, suggest
 
 
@@ -34,6 +35,10 @@ class Pores:
 
     def __init__(self, catalyst: Catalyst, gas: Gas) -> None:
         self._catalyst, self._gas, self._materials = catalyst, gas, catalyst.materials()
+        if gas.state != "ideal" and catalyst.flux != "fick":
+            fluid = "a liquid" if gas.state == "liquid" else "a real gas"
+            problem = f"{catalyst.flux!r} drives diffusion by an ideal gas's partial pressures, and this is {fluid}."
+            raise InputError(f"{problem} Leave it out, for Fick's law.", "catalyst.flux")
 
     @cached_property
     def _structure(self) -> Floats:
@@ -61,10 +66,16 @@ class Pores:
         diameter, knudsen_factor, molecular_factor, _ = self._structure[regions].T
         knudsen = knudsen_factor[:, None] * knudsen_diffusivities(self._gas, diameter, temperature)
         binary = self.binary_diffusivities(temperature)
+        # The ideal gas's, even for a real one: it is diffusivity times molar density that stays as at low pressure.
         pressure = concentrations.sum(axis=1) * GAS_CONSTANT * temperature
         return knudsen, binary * (molecular_factor / pressure)[:, None, None]
 
     def bosanquet(self, concentrations: Floats, temperature: Any, regions: Ints) -> Floats:
+        """Effective diffusivities, m²/s, [point, species]. A liquid has no Knudsen diffusion."""
+        if self._gas.state == "liquid":
+            temperatures = np.broadcast_to(temperature, len(concentrations))
+            free = phase_of(self._gas).diffusivities(temperatures, np.empty(0), fractions(concentrations))
+            return self._structure[regions, 2, None] * free
         knudsen, binary = self._coefficients(concentrations, temperature, regions)
         return 1 / (1 / knudsen + 1 / mixture_diffusivities(binary, fractions(concentrations), self._gas.molar_masses))
 

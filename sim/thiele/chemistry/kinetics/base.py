@@ -21,6 +21,10 @@ class Kinetics(Spec):
         """The names that a feed's are matched to. A law that refuses unknown names by itself needs none."""
         return []
 
+    def compounds(self) -> dict[str, str]:
+        """What its own names for species stand for, such as o-xylene for OX."""
+        return {}
+
     def has_data_for(self, species: str) -> bool:
         """Whether it brings its own data for a species."""
         return False

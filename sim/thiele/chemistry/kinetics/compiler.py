@@ -2,18 +2,18 @@
 
 import re
 from collections.abc import Callable, Collection, Mapping, Sequence
-from functools import partial, reduce
-from types import SimpleNamespace
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from thiele.arrays import Floats
-from thiele.chemistry import GAS_CONSTANT
+from thiele.chemistry.cubic import FORMS
 from thiele.chemistry.expressions import Graph, Node
 from thiele.chemistry.formulas import FUNCTIONS, NAME, names_in, parse_formula
 from thiele.chemistry.gas import Gas
 from thiele.chemistry.kinetics.energy_units import is_thermal, mismatches
+from thiele.chemistry.kinetics.variables import Variables, formula_names, refuse_for_liquid
 from thiele.chemistry.network import Law, Rates
 from thiele.errors import InputError, at_key
 from thiele.inputs.typography import NUMERAL, plain, plain_name
@@ -21,6 +21,7 @@ from thiele.inputs.units import Unit, parse_unit, split_quantity, to_si
 
 # A number, a space and then a word, a bracket or "1/": no formula begins so.
 _QUANTITY = re.compile(rf"\s*{NUMERAL}(?:\s+(?:[^\W\d]|[°%(]|1\s*/)|\s*[x×X·⋅]\s*10[-+]\d+\s*$)")
+_REPLACEABLE = re.compile(r"R|Z|(?:f|phi)_.*")  # the built-in names that a constant may take over
 _STEP = 6e-6  # the cube root of the rounding error, which is best for central differences
 
 
@@ -64,12 +65,7 @@ def compile_rates(
             node = _parse_rate(rate, graph, own, by_reaction) if isinstance(rate, str) else graph.zero
             nodes.append(graph.apply("*", graph.constant(units.rate.size), node))
     variables = [*(f"c_{name}" for name in gas.names), "T"]
-    derivatives = {
-        (reaction, column): node
-        for column, variable in enumerate(variables)
-        for reaction, node in enumerate(graph.derivatives(nodes, variable))
-        if node != graph.zero
-    }
+    derivatives = _derivatives(graph, nodes, variables, is_dense=gas.state in FORMS)
     program = graph.program([*nodes, *derivatives.values()])
 
     def law(concentrations: Floats, temperature: Any) -> Rates:
@@ -86,6 +82,20 @@ def compile_rates(
         return Rates(values, slopes)
 
     return law
+
+
+def _derivatives(graph: Graph, rates: list[Node], variables: list[str], is_dense: bool) -> dict[tuple[int, int], Node]:
+    """Those that are not zero, by reaction and variable. A real gas's rates are dense: all species enter each."""
+    if is_dense and len(rates) < len(variables):
+        table = [graph.gradient(rate, variables) for rate in rates]
+    else:
+        table = [list(row) for row in zip(*(graph.derivatives(rates, name) for name in variables), strict=True)]
+    return {
+        (row, column): node
+        for row, nodes in enumerate(table)
+        for column, node in enumerate(nodes)
+        if node != graph.zero
+    }
 
 
 def unit_caveats(
@@ -107,16 +117,7 @@ def unit_caveats(
 
 
 def _state_names(graph: Graph, gas: Gas, units: Units) -> dict[str, Callable[[], Node]]:
-    do, temperature = graph.apply, graph.variable("T")
-    to_pressure = do("*", graph.constant(GAS_CONSTANT / units.pressure.size), temperature)
-    amounts = {name: graph.variable(f"c_{name}") for name in gas.names}
-    total = reduce(partial(do, "+"), amounts.values())
-    nodes = {"T": temperature, "P": do("*", total, to_pressure), "R": graph.constant(GAS_CONSTANT)}
-    for name, amount in amounts.items():
-        nodes[f"p_{name}"] = do("*", amount, to_pressure)
-        nodes[f"c_{name}"] = do("/", amount, graph.constant(units.concentration.size))
-        nodes[f"x_{name}"] = do("/", amount, total)
-    return {name: partial(int, node) for name, node in nodes.items()}
+    return formula_names(graph, gas, units.pressure.size, units.concentration.size)
 
 
 def _add_constants(
@@ -126,7 +127,7 @@ def _add_constants(
     units: Units,
     variable: Collection[str] = (),
 ) -> dict[str, str]:
-    """Constants may use one another in any order, and may replace R and K_eq. Those in `variable` get no value.
+    """Constants may use one another in any order, and may replace K_eq. Those in `variable` get no value.
 
     The formulas that depend on a reaction's own K_eq are returned instead, each after those that it uses.
     """
@@ -147,7 +148,11 @@ def _add_constants(
         raise InputError(f"defined in a circle: {' -> '.join(circle)}.", f"constants.{circle[0]}") from None
     for name in order:
         with at_key(f"constants.{name}"):
-            if not re.fullmatch(NAME, name) or name in FUNCTIONS or (name in names and name != "R"):
+            if (
+                not re.fullmatch(NAME, name)
+                or name in FUNCTIONS
+                or (name in names and not _REPLACEABLE.fullmatch(name))
+            ):
                 raise InputError("this name is taken, or has more than letters, digits and underscores. Rename it.")
             text = constants[name]
             if "K_eq" in mentions[name] - uses[name] or uses[name] & by_reaction.keys():
@@ -172,25 +177,16 @@ def _parse_rate(text: str, graph: Graph, names: Mapping[str, Callable[[], Node]]
 
 
 def _equilibrium_constant(graph: Graph, gas: Gas, stoichiometry: Floats, units: Units) -> Node:
+    if gas.state == "liquid":
+        refuse_for_liquid("K_eq")
     logarithm = gas.log_equilibrium_constant(stoichiometry, units.pressure.size)
     return graph.apply("exp", graph.apply(logarithm, graph.apply("/", graph.one, graph.variable("T"))))
 
 
 def _call(function: Callable[..., Any], gas: Gas, units: Units, columns: list[Any]) -> Any:
     *amounts, temperature = columns
-    total, to_pressure = sum(amounts), GAS_CONSTANT * temperature / units.pressure.size
-
-    def each(factor: Any) -> dict[str, Any]:
-        return {name: amount * factor for name, amount in zip(gas.names, amounts, strict=True)}
-
-    state = SimpleNamespace(
-        T=temperature,
-        P=total * to_pressure,
-        p=each(to_pressure),
-        c=each(1 / units.concentration.size),
-        x=each(1 / total),
-    )
-    return units.rate.size * np.broadcast_to(function(state), np.shape(total))
+    state = Variables(gas, amounts, temperature, units.pressure.size, units.concentration.size)
+    return units.rate.size * np.broadcast_to(function(state), np.shape(amounts[0]))
 
 
 def _by_differences(rate: Callable[[list[Any]], Any], columns: list[Any]) -> tuple[Floats, Floats]:

@@ -1,17 +1,20 @@
 """Reactions with rates typed as formulas, in the units of the paper that they came from."""
 
 from collections.abc import Callable, Sequence
+from functools import cache
 from typing import Annotated, Any, Literal, Self
 
 import numpy as np
 from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
 from thiele import limits
+from thiele.chemistry.catalogue import Catalogue
 from thiele.chemistry.equations import parse_equation, require_balance
 from thiele.chemistry.formulas import names_in
 from thiele.chemistry.gas import Gas
 from thiele.chemistry.kinetics.base import Kinetics, basis_of
 from thiele.chemistry.kinetics.compiler import Units, compile_rates, unit_caveats
+from thiele.chemistry.kinetics.variables import OF_SPECIES
 from thiele.chemistry.mechanisms.species_file import last_changes, own_species
 from thiele.chemistry.names import require_one_spelling, same_species
 from thiele.chemistry.network import Network
@@ -42,7 +45,17 @@ def _unit_like(example: str) -> AfterValidator:
 
 
 class Reaction(Spec):
-    """One equation and its net rate."""
+    """One equation and its net rate.
+
+    The `rate` is that of the equation as it is written, in the `rate_unit` of the `Reactions` that hold it. The
+    `heat_of_reaction` is in J/mol.
+
+    Examples
+    --------
+    >>> import thiele as th
+    >>> burning = th.Reaction(equation="CO + 0.5 O2 -> CO2", rate="k*c_CO", heat_of_reaction="-283 kJ/mol")
+    >>> second_order = th.Reaction(equation="A -> B", rate=lambda gas: 4 * gas.c["A"] ** 2)
+    """
 
     equation: str = Field(max_length=1000, description="the equation, such as 'CO + H2O = CO2 + H2'")
     rate: Annotated[str | Callable[..., Any], BeforeValidator(_formula_or_function)] = Field(
@@ -61,7 +74,29 @@ class Reaction(Spec):
 
 
 class Reactions(Kinetics):
-    """Any number of reactions. Formulas may use T, P, R, K_eq, constants, and p_, c_ or x_ of a species."""
+    """Any number of reactions. Formulas may use T, P, Z, R, K_eq, constants, and p_, c_, x_, f_ or phi_ of a species.
+
+    T is in K and R in J/(mol K). P, partial pressures p_, fugacities f_ and K_eq are in the `pressure_unit`, and
+    concentrations c_ in the `concentration_unit`. x_ is a mole fraction, phi_ a fugacity coefficient, and Z the
+    compressibility factor. The `rate_unit` also says whether rates count per volume, mass or area of catalyst.
+
+    Examples
+    --------
+    >>> import thiele as th
+    >>> shift = th.Reactions(
+    ...     reactions=[th.Reaction(equation="CO + H2O = CO2 + H2", rate="k*(f_CO*f_H2O - f_CO2*f_H2/K_eq)")],
+    ...     constants={"k": "2e4*exp(-E/(R*T))", "E": "80 kJ/mol"},
+    ...     rate_unit="mol/kg/s",
+    ...     pressure_unit="bar",
+    ... )
+
+    Short names can stand for compounds, whose data are then looked up:
+
+    >>> oxidation = th.Reactions(
+    ...     reactions=[th.Reaction(equation="OX + 3 O2 -> PA + 3 H2O", rate="0.5*c_OX")],
+    ...     species={"OX": "o-xylene", "PA": "85-44-9"},
+    ... )
+    """
 
     type: Literal["reactions"] = "reactions"
     reactions: tuple[Reaction, ...] = Field(
@@ -72,6 +107,11 @@ class Reactions(Kinetics):
     concentration_unit: Annotated[str, _unit_like("mol/m^3")] = Field("mol/m^3", description="the unit of c_")
     constants: dict[str, Annotated[str, BeforeValidator(_formula_or_function)]] = Field(
         {}, max_length=limits.CONSTANTS, description="named numbers, quantities with units, or formulas"
+    )
+    species: dict[str, str] | None = Field(
+        None,
+        max_length=limits.CONSTANTS,
+        description="the compounds that names stand for, by name, formula or CAS number, as { OX = 'o-xylene' }",
     )
     species_file: ExistingFile | None = Field(None, description="a Cantera YAML file with more species' data")
 
@@ -88,15 +128,25 @@ class Reactions(Kinetics):
     def __hash__(self) -> int:
         return hash((self.reactions, tuple(self.constants.items())))
 
-    def species_names(self) -> list[str]:
+    def variables(self) -> set[str]:
+        """The names in the formulas that are not constants."""
         formulas = [*(each.rate for each in self.reactions if isinstance(each.rate, str)), *self.constants.values()]
         variables = {name for text in formulas if isinstance(text, str) for name in names_in(text)}
-        variables -= set(map(plain_name, self.constants))
+        return variables - set(map(plain_name, self.constants))
+
+    def compounds(self) -> dict[str, str]:
+        return {plain_name(name): text.strip() for name, text in (self.species or {}).items()}
+
+    def has_data_for(self, species: str) -> bool:
+        return species in self.compounds()
+
+    def species_names(self) -> list[str]:
         reacting = [name for each in self.reactions for name in parse_equation(each.equation)]
         with at_key("reactions"):
             require_one_spelling(reacting)
         # A formula's p_co2 beside an equation's CO2 is the formula's fault, which its parser will name.
-        others = sorted(name[2:] for name in variables if name[:2] in ("p_", "c_", "x_"))
+        parts = [name.partition("_") for name in self.variables()]
+        others = sorted(name for kind, _, name in parts if name and kind in OF_SPECIES)
         return list(dict.fromkeys([*reacting, *(name for name in others if not same_species(name, reacting))]))
 
     def network(self, feed: Sequence[str]) -> Network:
@@ -109,19 +159,25 @@ def _compiled(kinetics: Reactions, feed: tuple[str, ...], changed: tuple[int, ..
     equations = [parse_equation(reaction.equation) for reaction in kinetics.reactions]
     with at_key("species_file"):
         own = own_species(kinetics.species_file)
-    gas = Gas(list(dict.fromkeys([*(name for equation in equations for name in equation), *feed])), own)
+    names = list(dict.fromkeys([*(name for equation in equations for name in equation), *feed]))
+    gas = Gas(names, catalogue=Catalogue(own, kinetics.compounds()))
     for number, reaction in enumerate(kinetics.reactions):
         with at_key(f"reactions.{number}.equation"):
             require_balance(reaction.equation, gas)
     stoichiometry = np.array([[equation.get(name, 0.0) for name in gas.names] for equation in equations])
     units = Units(*map(parse_unit, (kinetics.rate_unit, kinetics.pressure_unit, kinetics.concentration_unit)))
     rates = [reaction.rate for reaction in kinetics.reactions]
+    law_in = cache(lambda fluid: compile_rates(rates, kinetics.constants, units, fluid, stoichiometry))
+    variables = kinetics.variables()
+    has_fugacities = any(name.startswith(("f_", "phi_")) for name in variables)
     return Network(
         gas=gas,
         names=tuple(reaction.name or reaction.equation for reaction in kinetics.reactions),
         stoichiometry=stoichiometry,
         basis=basis_of(units.rate) or "volume",
-        law=compile_rates(rates, kinetics.constants, units, gas, stoichiometry),
+        law=law_in(gas),
         heats=tuple(reaction.heat_of_reaction for reaction in kinetics.reactions),
         caveats=lambda *ranges: unit_caveats(rates, kinetics.constants, units, gas),
+        law_in=law_in,
+        has_ideal_equilibrium="K_eq" in variables and not has_fugacities,
     )

@@ -20,7 +20,18 @@ _MAX_ORDER = 10
 
 
 class PowerLaw(Kinetics):
-    """rate = k·cⁿ, with Arrhenius's law for k if an activation energy is given."""
+    """rate = k·cⁿ, with Arrhenius's law for k if an activation energy is given.
+
+    A bare `k` is in SI with mol, which is 1/s for a first-order rate per volume. The `activation_energy` and the
+    `heat_of_reaction` are in J/mol, and the `reference_temperature` in K.
+
+    Examples
+    --------
+    >>> import thiele as th
+    >>> hot = th.PowerLaw(k="4 1/s", activation_energy="80 kJ/mol", reference_temperature="300 °C")
+    >>> th.PowerLaw(k="2 L/kg/s").per
+    'mass'
+    """
 
     type: Literal["power-law"] = "power-law"
     k: Positive = Field(description="the rate constant, such as '100 1/s'; its unit goes with the order")

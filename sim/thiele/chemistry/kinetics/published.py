@@ -40,7 +40,18 @@ class _Published(Kinetics):
 
 
 class XuFroment(_Published):
-    """Steam reforming, shift and methanation on Ni/MgAl2O4, per mass: Xu and Froment, AIChE J. 35 (1989) 88."""
+    """Steam reforming, shift and methanation on Ni/MgAl2O4, per mass: Xu and Froment, AIChE J. 35 (1989) 88.
+
+    Measured at 573 to 848 K and 3 to 15 bar. The catalyst needs its `density` in kg/m³. The rates are infinite without
+    hydrogen, so the feed needs a trace of it.
+
+    Examples
+    --------
+    >>> import thiele as th
+    >>> kinetics = th.XuFroment(equilibrium="fit")
+    >>> catalyst = th.Catalyst(pore_diameter="20 nm", porosity=0.5, density=2300)
+    >>> feed = th.Conditions(temperature=800, pressure="10 bar", composition="CH4: 1, H2O: 3, H2: 0.1")
+    """
 
     type: Literal["xu-froment"] = "xu-froment"
     equilibrium: Annotated[Literal["thermodynamics", "fit"], AnyCase] = Field(
@@ -79,7 +90,18 @@ class XuFroment(_Published):
 
 
 class ShenShift(_Published):
-    """The reverse shift on iron, per area: Shen, Takahashi and Yagi, Tetsu-to-Hagané (1992), equation 2."""
+    """The reverse shift on iron, per area: Shen, Takahashi and Yagi, Tetsu-to-Hagané (1992), equation 2.
+
+    Measured at 673 to 1073 K and 1.3 to 8.1 bar. The catalyst needs its `density` in kg/m³ and its `specific_area` in
+    m²/kg.
+
+    Examples
+    --------
+    >>> import thiele as th
+    >>> kinetics = th.ShenShift()
+    >>> catalyst = th.Catalyst(pore_diameter="2 um", porosity=0.6, density=3000, specific_area="0.5 m^2/g")
+    >>> feed = th.Conditions(temperature=900, pressure="2 bar", composition="CO2: 1, H2: 1")
+    """
 
     type: Literal["shen-shift"] = "shen-shift"
     source = "Shen, Takahashi and Yagi (1992)"
@@ -91,7 +113,17 @@ class ShenShift(_Published):
 
 
 class Koschany(_Published):
-    """CO2 methanation on NiAl(O)x, per mass: Koschany, Schlereth and Hinrichsen, Appl. Catal. B 181 (2016) 504."""
+    """CO2 methanation on NiAl(O)x, per mass: Koschany, Schlereth and Hinrichsen, Appl. Catal. B 181 (2016) 504.
+
+    Measured at 453 to 613 K and 1 to 15 bar. The catalyst needs its `density` in kg/m³.
+
+    Examples
+    --------
+    >>> import thiele as th
+    >>> kinetics = th.Koschany()
+    >>> catalyst = th.Catalyst(pore_diameter="10 nm", porosity=0.6, density=2350)
+    >>> feed = th.Conditions(temperature=555, pressure="5 bar", composition="CO2: 1, H2: 4")
+    """
 
     type: Literal["koschany"] = "koschany"
     source = "Koschany, Schlereth and Hinrichsen (2016)"
@@ -119,6 +151,15 @@ class Voltz(_Published):
     """CO oxidation per area of platinum: Voltz and others, Ind. Eng. Chem. Prod. Res. Dev. 12 (1973) 294.
 
     The constants are in the form of Oh and Cavendish (1982). C3H6 and NO in the feed inhibit, and don't react.
+    Measured at 478 to 644 K and about 1 atm. The catalyst needs its `density` in kg/m³, and as its `specific_area` the
+    platinum's, in m²/kg.
+
+    Examples
+    --------
+    >>> import thiele as th
+    >>> kinetics = th.Voltz()
+    >>> catalyst = th.Catalyst(pore_diameter="10 nm", porosity=0.5, density=1300, specific_area="0.2 m^2/g")
+    >>> feed = th.Conditions(temperature=550, composition="CO: 1 %, C3H6: 400 ppm, air: balance")
     """
 
     type: Literal["voltz"] = "voltz"

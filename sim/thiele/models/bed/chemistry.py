@@ -7,14 +7,16 @@ import numpy as np
 from thiele.arrays import Floats
 from thiele.chemistry import GAS_CONSTANT
 from thiele.chemistry.catalyst import Catalyst
-from thiele.chemistry.conditions import Conditions
+from thiele.chemistry.conditions import Conditions, Space
 from thiele.chemistry.diffusion import fractions, knudsen_diffusivities, mixture_diffusivities
 from thiele.chemistry.feed import Feed
+from thiele.chemistry.feed_checks import check_gas
 from thiele.chemistry.fluid import Fluid
 from thiele.chemistry.gas import Gas
 from thiele.chemistry.kinetics import Kinetics
 from thiele.chemistry.network import Rates
 from thiele.chemistry.pores import Pores, per_species
+from thiele.chemistry.states import phase_of
 from thiele.errors import InputError, at_key
 from thiele.inputs.readings import kept_with
 
@@ -24,20 +26,29 @@ _BATCH = 8192  # cells whose rates are computed at once, which keeps a formula's
 
 
 def density_and_viscosity(fluid: Fluid, conditions: Conditions, gas: Gas | None = None) -> tuple[float, float]:
-    density, viscosity = fluid.density, fluid.viscosity
+    density, viscosity, given = fluid.density, fluid.viscosity, conditions
     if density and viscosity:
         return density, viscosity
     if gas is None:
         with kept_with(conditions, "species"):
             conditions = conditions.in_names_of([], lambda name: False)
-    composition, temperature = conditions.composition, conditions.temperature
-    if not (composition and temperature):
+    table = conditions.concentration if conditions.phase == "liquid" else None  # only a liquid's is the whole fluid
+    amounts = conditions.composition or table
+    if not (isinstance(amounts, dict) and conditions.temperature):
         raise InputError(_NO_GAS, f"fluid.{'viscosity' if density else 'density'}")
-    gas = gas or Gas(list(composition))
-    shares = np.array([composition.get(name, 0.0) for name in gas.names])
-    with at_key("conditions.composition"):
-        density = density or conditions.pressure * (shares @ gas.molar_masses) / (GAS_CONSTANT * temperature)
-        return float(density), viscosity or float(gas.viscosity(temperature, shares[None])[0])
+    if gas is None:  # a flow with no kinetics, and so no Feed to do this
+        gas = Gas(list(amounts), state=conditions.state)
+        gas.catalogue.report_with(given, conditions.phase == "liquid")
+        if conditions.phase != "liquid":
+            with kept_with(given, "phase"):
+                check_gas(gas, conditions.temperature, conditions.pressure, np.array(list(amounts.values())))
+    phase, temperature = phase_of(gas), np.array([conditions.temperature])
+    shares = np.array([[amounts.get(name, 0.0) for name in gas.names]])
+    with at_key("conditions.concentration" if table else "conditions.composition"):
+        if not density:
+            total = 1.0 if table else phase.molar_density(temperature, np.array([conditions.pressure]), shares)[0]
+            density = total * (shares[0] @ gas.molar_masses)
+        return float(density), viscosity or float(phase.viscosity(temperature, shares / shares.sum())[0])
 
 
 class Chemistry:
@@ -49,7 +60,7 @@ class Chemistry:
     def __init__(self, kinetics: Kinetics, catalyst: Catalyst, conditions: Conditions, fluid: Fluid) -> None:
         feed = Feed(kinetics, conditions)
         self.network = network = feed.network
-        self.gas, self.catalyst = network.gas, catalyst
+        self.gas, self.catalyst, self.conditions = network.gas, catalyst, feed.conditions
         if catalyst.layers or catalyst.active_depth or catalyst.flux == "dusty-gas" or catalyst.conductivity:
             raise InputError("a bed's particles are even and isothermal, with no layers and no dusty gas.", "catalyst")
         if network.in_gas:
@@ -58,14 +69,20 @@ class Chemistry:
         self.key = network.reacting[feed.key_species(network.reacting)]
         self._floors = _FLOOR * self.feed[self.key] * feed.floor_shares(self.feed[self.key])
         self.density, self.viscosity = density_and_viscosity(fluid, feed.conditions, self.gas)
-        if not feed.conditions.composition and (fluid.diffusivity is None or catalyst.diffusivity is None):
+        is_whole = feed.conditions.composition or (feed.phase.is_liquid and feed.named and conditions.temperature)
+        if not is_whole and (fluid.diffusivity is None or catalyst.diffusivity is None):
             raise InputError(_NO_GAS, "catalyst.diffusivity" if fluid.diffusivity else "fluid.diffusivity")
         self._choose_fields(fluid)
         species = self.order.tolist()
+        self._pores = Pores(catalyst, self.gas)
         with at_key("catalyst"):
-            self.amount, self._pores = catalyst.active_amount(network.basis), Pores(catalyst, self.gas)
+            self.amount = catalyst.active_amount(network.basis)
             self.in_pores = self._pores.diffusivities(self.feed, self.temperature, species)[0]
-        if fluid.diffusivity is None:
+        if fluid.diffusivity is None and feed.phase.is_liquid:
+            state = np.array([self.temperature]), np.array([self.pressure]), fractions(self.feed[None])
+            with at_key("conditions"):
+                self.in_gas = feed.phase.diffusivities(*state)[0, species]
+        elif fluid.diffusivity is None:
             every = mixture_diffusivities(self._binary[None], fractions(self.feed[None]), self.gas.molar_masses)
             self.in_gas = every[0, species]
         else:
@@ -75,7 +92,10 @@ class Chemistry:
 
     def _choose_fields(self, fluid: Fluid) -> None:
         network, fed = self.network, self.feed[self.key]
-        self.mixture = fluid.diffusivity is None and (
+        is_liquid = self.gas.state == "liquid"
+        if is_liquid and fluid.variable_density:
+            raise InputError("this is for gases, and the feed is a liquid. Leave it out.", "fluid.variable_density")
+        self.mixture = (fluid.diffusivity is None and not is_liquid) and (
             network.surface is not None or np.allclose(network.stoichiometry @ self.gas.molar_masses, 0)
         )
         self.variable_density = fluid.variable_density
@@ -93,6 +113,9 @@ class Chemistry:
             self.scale, per_mole = 1.0, 1 / fed
         self.yields = network.stoichiometry[:, self.order[: len(self.inlet)]] * per_mole  # [reaction, field]
 
+    def velocity_through(self, space: Space, density: float) -> float:
+        return self.conditions.velocity_through(space, density, float(self.feed.sum()))
+
     @property
     def key_concentration(self) -> float:
         """At the inlet, in the gas of the density that the flow has, mol/m³."""
@@ -100,7 +123,9 @@ class Chemistry:
 
     @cached_property
     def _binary(self) -> Floats:
-        return self._pores.binary_diffusivities(self.temperature)[0] / self.pressure
+        return self._pores.binary_diffusivities(self.temperature)[0] / (
+            self.feed.sum() * GAS_CONSTANT * self.temperature
+        )
 
     @property
     def resistances(self) -> Floats:
