@@ -74,7 +74,33 @@ def fit_deactivation(
 ) -> Result:
     """The constants of `Deactivation` from columns of time and of activity relative to the fresh catalyst's.
 
-    `fixed` holds those that are known otherwise.
+    Parameters
+    ----------
+    data : path or mapping of columns
+        Time on stream, in s if its header has no unit, and activity, which starts at 1.
+    fixed : mapping, optional
+        Those that are known otherwise, among `fast_share`, `fast_decay` (1/s), `slow_decay` (1/s), `effectiveness`
+        and `life` (s).
+    columns : sequence of str, optional
+        Headers, to stand in place of the table's own.
+    sheet : str, optional
+        The sheet of a workbook.
+    errors : {"absolute", "relative"}
+        Whether the scatter is the same for all, or in proportion to the activity.
+
+    Returns
+    -------
+    Result
+        With the fitted `parameters` in SI and their confidence intervals, and the `break_point`.
+
+    Examples
+    --------
+    >>> import thiele as th
+    >>> data = {"time (day)": [0, 10, 20, 40], "activity": [1.0, 0.78, 0.70, 0.66]}
+    >>> known = {"slow_decay": 0, "effectiveness": 0.6, "life": "1000 day"}
+    >>> fit = th.fit_deactivation(data, known)
+    >>> round(fit.parameters["fast_share"], 1)
+    0.3
     """
     errors, known = scatter_kind(errors), {}
     if not isinstance(fixed or {}, Mapping):

@@ -19,8 +19,29 @@ def fit_profile(
 ) -> Result:
     """Each deposit's Thiele modulus from a line scan across a pellet, such as an EPMA trace.
 
-    One column is the position: from the centre (0) to the surface (±1), or a length from one surface to the other.
-    Each further column is a deposit's signal, in any unit, with its background taken off.
+    Parameters
+    ----------
+    data : path or mapping of columns
+        One column is the position: from the centre (0) to the surface (±1), or a length from one surface to the
+        other. Each further column is a deposit's signal, in any unit, with its background taken off.
+    columns : sequence of str, optional
+        Headers, to stand in place of the table's own.
+    sheet : str, optional
+        The sheet of a workbook.
+    errors : {"absolute", "relative"}
+        Whether the scatter is the same for all, or in proportion to the signal.
+
+    Returns
+    -------
+    Result
+        With each deposit's `thiele_modulus`, and its `surface_value` in the signal's unit, with confidence intervals.
+
+    Examples
+    --------
+    >>> import thiele as th
+    >>> scan = {"r/R": [0, 0.25, 0.5, 0.75, 1], "V": [0.099, 0.129, 0.234, 0.476, 1.0]}
+    >>> round(th.fit_profile(scan).parameters["thiele_modulus"], 1)
+    3.0
     """
     errors = scatter_kind(errors)
     with collected() as read:

@@ -4,7 +4,7 @@ import math
 import time
 import warnings
 from collections.abc import Iterable, Sequence
-from typing import Any
+from typing import Any, Unpack
 
 import numpy as np
 
@@ -22,12 +22,13 @@ from thiele.fits.results import fit_result
 from thiele.geometry.shape import Shape
 from thiele.inputs.readings import Caveat, collected, readings_of
 from thiele.inputs.units import parse_unit, split_quantity
-from thiele.models.effectiveness.meshes import Numerics
+from thiele.models.effectiveness.meshes import Numerics, NumericsKeywords
 from thiele.models.effectiveness.model import checked, effectiveness
 from thiele.output.result import Result
 
 # The search's usual time: this long, plus so many iterations at the first one's cost. Most fits take under twenty.
 _LEAST_SECONDS, _ITERATIONS = 120.0, 200
+_TOLERANCE = 1e-4  # of each pellet's rate: well under the scatter of measured ones
 
 
 def _adjustable(kinetics: Kinetics) -> dict[str, tuple[float, str]]:
@@ -106,15 +107,45 @@ def fit_rates(
     columns: Sequence[str] = (),
     sheet: str | None = None,
     errors: str = "relative",
-    **numerics: Any,
+    **numerics: Unpack[NumericsKeywords],
 ) -> Result:
     """A rate law's intrinsic constants from rates observed on whole pellets. `kinetics` holds their starting values.
 
-    The column `rate` is the key species' consumption per volume or mass of pellet. Others may be temperature,
-    pressure, concentration, x_SPECIES, c_SPECIES, mass_transfer_coefficient, diameter, thickness and height. Fitted
-    constants of formulas keep the units that they were given in.
+    Parameters
+    ----------
+    data : path or mapping of columns
+        The column `rate` is the key species' consumption per volume or mass of pellet, mol/(m³ s) if its header has
+        no unit. Others may be temperature, pressure, concentration, x_SPECIES, c_SPECIES, mass_transfer_coefficient,
+        diameter, thickness and height.
+    parameters : sequence of str
+        The constants to fit: a power law's `k`, `order` and `activation_energy`, or those of your own formulas.
+    geometry, kinetics, catalyst, conditions
+        As for `effectiveness`. The columns replace their values in each experiment.
+    columns : sequence of str, optional
+        Headers, to stand in place of the table's own.
+    sheet : str, optional
+        The sheet of a workbook.
+    errors : {"relative", "absolute"}
+        Whether the scatter is in proportion to the rate, or the same for all.
+    tolerance, method, steady_states, max_unknowns, max_seconds
+        As for `effectiveness`, but the tolerance is 1e-4, and `max_seconds` is for the whole fit.
+
+    Returns
+    -------
+    Result
+        With the fitted `parameters` and their confidence intervals. A power law's are in SI. Constants of formulas
+        keep the units that they were given in.
+
+    Examples
+    --------
+    >>> import thiele as th
+    >>> data = {"diameter (mm)": [1, 2, 4], "rate": [7.88, 6.04, 3.75]}
+    >>> pellet = th.Sphere(diameter="2 mm"), th.PowerLaw(k=8), th.Catalyst(diffusivity=1e-6)
+    >>> fit = th.fit_rates(data, ["k"], *pellet, th.Conditions(concentration=1), method="fe")
+    >>> round(fit.parameters["k"], 1)
+    9.0
     """
-    inputs = checked(geometry, kinetics, catalyst, conditions, {"tolerance": 1e-4} | numerics)
+    inputs = checked(geometry, kinetics, catalyst, conditions, {"tolerance": _TOLERANCE, **numerics})
     geometry, kinetics, catalyst, conditions, settings = inputs.values()
     errors, constants = scatter_kind(errors), _adjustable(kinetics)
     is_list = isinstance(parameters, Iterable) and not isinstance(parameters, str)

@@ -14,9 +14,11 @@ from thiele.numerics.newton import Equations, Evaluation, newton
 Family = Callable[[float], Equations]
 
 _PARAMETER_WEIGHT = 0.01  # a parameter is a logarithm that spans about ten, where the state spans about one
-_LONGEST, _SHORTEST = 0.12, 1e-8
+_LONGEST, _SHORTEST = 0.12, 1e-8  # steps along the branch; a longer one can jump to another branch
 _KINK = 2e-3  # a bend that is still sharp in so short a step is a corner, such as a dead core's birth
 _SMOOTH, _STRAIGHT = 0.95, 0.99  # cosines of the angle between tangents
+_CORNER = 0.1  # the least cosine at a corner; under it, the step may have turned back
+_GROWTH = 1.6  # of the step, where the branch is straight
 _MAX_STEPS = 1500
 
 
@@ -115,7 +117,7 @@ def follow(family: Family, point: Point) -> Iterator[tuple[Point, Point]]:
             cosine = min(point.along(ahead.state_slope, ahead.parameter_slope), distance / length)
         except ConvergenceError:
             cosine = -1.0
-        if cosine < (_SMOOTH if distance > _KINK else 0.1) or (distance > _KINK and _may_turn_twice(point, ahead)):
+        if cosine < (_SMOOTH if distance > _KINK else _CORNER) or (distance > _KINK and _may_turn_twice(point, ahead)):
             distance /= 2
             if distance < _SHORTEST:
                 raise ConvergenceError("the branch of steady states could not be followed round a corner")
@@ -124,7 +126,7 @@ def follow(family: Family, point: Point) -> Iterator[tuple[Point, Point]]:
         point = ahead
         # A body that a film holds at many times the feed's temperature moves in steps to match.
         longest = _LONGEST * max(1.0, float(np.sqrt(np.mean(point.state**2))))
-        distance = min(longest, distance * (1.6 if cosine > _STRAIGHT or distance <= _KINK else 1.0))
+        distance = min(longest, distance * (_GROWTH if cosine > _STRAIGHT or distance <= _KINK else 1.0))
     raise ConvergenceError(f"the branch of steady states did not end in {_MAX_STEPS} steps")
 
 

@@ -13,12 +13,21 @@ from thiele.errors import ConvergenceError
 from thiele.numerics.linear import Solve
 
 STEP_TOLERANCE = 1e-7  # of unknowns that are scaled to about one
-_HALVINGS = 12
-_BOLD_STEPS = 15
-_NEWTON_TRIES = 8
-_NEGLIGIBLE = 1e-11
-_FOREVER = 1e15
-_FAST = 0.05
+_HALVINGS = 12  # of a step that leads to rates that are not finite
+_BOLD_STEPS = 15  # full steps, which may well raise the residual on their way, before a line search guards them
+_BISECTIONS = 30  # in a line search
+_FAST = 0.05  # a fall in the residual after which the same factorization serves again
+_ROUGH = 0.1  # the linear solver's reduction for a step that is only measured, not taken
+
+# In pseudo-time:
+_STEP_REDUCTION = 1e-4  # the linear solver's; a transient that only leads the way needs no more
+_NEGLIGIBLE = 1e-11  # of scaled unknowns: a step that is held back by less has arrived
+_CALM, _CALM_STEPS = 1e-3, 3  # after so many changes this small, Newton's method is tried
+_NEWTON_TRIES = 8  # failures of it, after which the state is taken to oscillate
+# Factors on the time step: after a failure, a hard step, an easy one, and a calm one that took a single iteration.
+_AFTER_FAILURE, _AFTER_HARD, _AFTER_EASY, _AFTER_CALM = 0.25, 1.3, 3.0, 8.0
+_EASY_ITERATIONS = 3
+_SHORTEST, _FOREVER = 1e-12, 1e15  # of the first step; beyond them, rounding hides the residual or the capacity
 
 
 @dataclass(frozen=True)
@@ -63,7 +72,7 @@ def newton(
         take = _finite_step if iteration < _BOLD_STEPS else partial(_searched_step, current.residual)
         change = solve(-current.residual, reduction) if reduction else solve(-current.residual)
         state, current = take(equations, state, change)
-        if current.imbalance <= 1 and np.abs(solve(current.residual, 0.1)).max() <= step:
+        if current.imbalance <= 1 and np.abs(solve(current.residual, _ROUGH)).max() <= step:
             return state
         if not (reuse and current.imbalance < _FAST * before):
             solve = None
@@ -85,7 +94,7 @@ def _searched_step(residual: Floats, equations: Equations, state: Floats, step: 
     If the equations minimize an energy, as diffusion with one reaction does, that is its lowest point on the line.
     """
     start, low, high, share = np.vdot(step, residual), 0.0, 1.0, 1.0
-    for _ in range(30):
+    for _ in range(_BISECTIONS):
         trial, evaluation = _finite_step(equations, state, share * step)
         slope = np.vdot(step, evaluation.residual)
         if start >= 0 or abs(slope) <= -start / 2 or (slope < 0 and share == 1):
@@ -101,7 +110,8 @@ def implicit_step(
     """One backward Euler step, and the iterations that it took."""
     state, current = start, equations.evaluate(start)
     for iteration in range(1, iterations + 1):
-        step = current.factor(1 / duration)(-current.residual - equations.capacity(state - start) / duration, 1e-4)
+        residual = current.residual + equations.capacity(state - start) / duration
+        step = current.factor(1 / duration)(-residual, _STEP_REDUCTION)
         aim = state + step
         state, current = _finite_step(equations, state, step)
         # A small step that was held back at a bound has not converged: it would drive a trace to zero for good.
@@ -130,13 +140,14 @@ def relax(
         try:
             moved, iterations = implicit_step(equations, state, duration, tolerance)
         except ConvergenceError:
-            duration, calm = duration / 4, 0
-            if duration < 1e-12 * first_step:
+            duration, calm = duration * _AFTER_FAILURE, 0
+            if duration < _SHORTEST * first_step:
                 break
             continue
-        calm = calm + 1 if np.abs(moved - state).max() < 1e-3 else 0
-        state, duration = moved, duration * (8 if calm and iterations == 1 else 3 if iterations <= 3 else 1.3)
-        if (calm >= 3 and duration >= horizon) or duration > _FOREVER * max(first_step, horizon):
+        calm = calm + 1 if np.abs(moved - state).max() < _CALM else 0
+        growth = _AFTER_EASY if iterations <= _EASY_ITERATIONS else _AFTER_HARD
+        state, duration = moved, duration * (_AFTER_CALM if calm and iterations == 1 else growth)
+        if (calm >= _CALM_STEPS and duration >= horizon) or duration > _FOREVER * max(first_step, horizon):
             try:
                 return newton(equations, state, 30, step=step)
             except ConvergenceError:

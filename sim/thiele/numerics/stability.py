@@ -10,7 +10,10 @@ from thiele.arrays import Floats
 from thiele.numerics.linear import Solve
 from thiele.numerics.newton import Equations
 
-_MODES = 4
+_MODES = 4  # two complex pairs
+_ACCURACY, _RESTARTS = 1e-6, 8  # ARPACK's; a growing mode stands out, and so converges soon
+_SPURIOUS = 1e-3  # a smaller factor belongs to an equation with no capacity, such as a fixed value's
+_NEUTRAL = 1e-7  # growth in a step that rounding can explain
 
 
 def is_stable(equations: Equations, state: Floats, slowest: float, fastest: float) -> bool:
@@ -27,11 +30,16 @@ def is_stable(equations: Equations, state: Floats, slowest: float, fastest: floa
         operator = LinearOperator((state.size,) * 2, step, dtype=float)
         try:
             factors = eigs(
-                operator, min(_MODES, state.size - 2), v0=start, tol=1e-6, maxiter=8, return_eigenvectors=False
+                operator,
+                min(_MODES, state.size - 2),
+                v0=start,
+                tol=_ACCURACY,
+                maxiter=_RESTARTS,
+                return_eigenvectors=False,
             )
         except ArpackNoConvergence as stopped:
             factors = stopped.eigenvalues
-        if (np.abs(2 * factors[np.abs(factors) > 1e-3] - 1) > 1 + 1e-7).any():
+        if (np.abs(2 * factors[np.abs(factors) > _SPURIOUS] - 1) > 1 + _NEUTRAL).any():
             return False
     return True
 

@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 
 from thiele.geometry.shape import Shape
 from thiele.models.effectiveness.measures import EXTREMES, Estimates
-from thiele.models.effectiveness.scales import Descent
+from thiele.models.effectiveness.scales import Depletion
 from thiele.numerics.discretization import Discretization
 from thiele.numerics.extrapolation import (
     Estimate,
@@ -34,21 +34,21 @@ def iteration_error(tolerance: float) -> float:
     return min(STEP_TOLERANCE, tolerance / 10)
 
 
-def converges_erratically(descent: Descent, grid: Discretization) -> bool:
+def converges_erratically(depletion: Depletion, grid: Discretization) -> bool:
     """A dead core's edge on a line does. In a plane or a solid it cuts the cells at all places, which evens out."""
-    return descent.abrupt and grid.mesh.dimension == 1
+    return depletion.may_leave_dead_core and grid.mesh.dimension == 1
 
 
-def extrapolation_for(measure: str, descent: Descent, shape: Shape, grid: Discretization) -> Extrapolation:
-    if converges_erratically(descent, grid):
+def extrapolation_for(measure: str, depletion: Depletion, shape: Shape, grid: Discretization) -> Extrapolation:
+    if converges_erratically(depletion, grid):
         return extrapolate_roughly
     if measure in EXTREMES:
         return extrapolate_extreme
     if grid.order > 2:
-        return extrapolate_warily if descent.abrupt or shape.may_be_singular() else extrapolate
-    if descent.last_order < _SHARP_EDGE_ORDER:
+        return extrapolate_warily if depletion.may_leave_dead_core or shape.may_be_singular() else extrapolate
+    if depletion.last_order < _SHARP_EDGE_ORDER:
         return extrapolate_warily
-    return extrapolate_jolted if descent.last_order < _SMOOTH_EDGE_ORDER else extrapolate
+    return extrapolate_jolted if depletion.last_order < _SMOOTH_EDGE_ORDER else extrapolate
 
 
 def state_error(estimates: Estimates) -> float:

@@ -1,7 +1,7 @@
 """η over a range of activities, with every point on the same meshes."""
 
 from collections.abc import Sequence
-from typing import Any
+from typing import Unpack
 
 import numpy as np
 
@@ -16,7 +16,7 @@ from thiele.geometry.shape import Shape
 from thiele.inputs.fields import quantities
 from thiele.models.effectiveness.allowance import usual_seconds
 from thiele.models.effectiveness.equations import Balances
-from thiele.models.effectiveness.meshes import Meshes, Numerics
+from thiele.models.effectiveness.meshes import Meshes, Numerics, NumericsKeywords
 from thiele.models.effectiveness.model import checked, solve
 from thiele.models.effectiveness.problem import Problem
 from thiele.models.effectiveness.scales import Scales
@@ -40,9 +40,33 @@ def effectiveness_curve(
     conditions: Conditions | None = None,
     *,
     activities: Sequence[float] | Floats,
-    **numerics: Any,
+    **numerics: Unpack[NumericsKeywords],
 ) -> Result:
-    """`effectiveness` with every rate multiplied by each of `activities` in turn. The results are lists."""
+    """`effectiveness` with every rate multiplied by each of `activities` in turn. The results are lists.
+
+    Parameters
+    ----------
+    geometry, kinetics, catalyst, conditions
+        As for `effectiveness`, with no observed rate.
+    activities : sequence of float
+        Positive factors on every rate. The Thiele modulus goes as their square root.
+    tolerance, method, max_unknowns, max_seconds
+        As for `effectiveness`. `max_seconds` is for the whole curve.
+
+    Returns
+    -------
+    Result
+        With the lists `activities`, `thiele_modulus`, `effectiveness` and `effectiveness_error`, all without units,
+        and `tolerance_met`.
+
+    Examples
+    --------
+    >>> import thiele as th
+    >>> sphere, catalyst = th.Sphere(diameter="2 mm"), th.Catalyst(diffusivity=1e-6)
+    >>> curve = th.effectiveness_curve(sphere, th.PowerLaw(k=1), catalyst, activities=[1, 9, 100])
+    >>> [round(eta, 2) for eta in curve.effectiveness]
+    [0.94, 0.67, 0.27]
+    """
     inputs = checked(geometry, kinetics, catalyst, conditions, numerics)
     shape, kinetics, catalyst, conditions, settings = inputs.values()
     with at_key("activities"):
@@ -95,7 +119,7 @@ def _all_at_once(
     scales = Scales(problem)
     meshes = Meshes(shape, problem.catalyst, numerics, scales.penetration / np.sqrt(factors.max()))
     done: dict[int, Estimate] = {}
-    if not scales.has_one_state or scales.descent.abrupt:
+    if not scales.has_one_state or scales.depletion.may_leave_dead_core:
         return done, np.nan
     fineness, history, coarser, length = [], [], None, np.nan
     start = max(0, meshes.first_level - 1)

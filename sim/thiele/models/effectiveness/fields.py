@@ -13,7 +13,7 @@ from thiele.geometry.body import whole_body
 from thiele.geometry.mesh import split
 from thiele.geometry.shape import Shape
 from thiele.models.effectiveness.problem import Problem
-from thiele.models.effectiveness.states import Found
+from thiele.models.effectiveness.states import SteadyStates
 from thiele.output.datasets import unstructured
 from thiele.output.display import Chart, View
 from thiele.output.result import Table
@@ -38,7 +38,7 @@ def _named(problem: Problem, state: Floats, regions: Ints, log_activity: float) 
     return fields
 
 
-def _dataset(shape: Shape, solution: Callable[[], Found], number: int) -> Any:
+def _dataset(shape: Shape, solution: Callable[[], SteadyStates], number: int) -> Any:
     found = solution()
     grid, point = found.balances.grid, found.states[number]
     body, origin = whole_body(split(grid.mesh), shape.symmetry())
@@ -49,12 +49,12 @@ def _dataset(shape: Shape, solution: Callable[[], Found], number: int) -> Any:
     )
 
 
-def datasets(shape: Shape, solution: Callable[[], Found], states: int) -> dict[str, Any]:
+def datasets(shape: Shape, solution: Callable[[], SteadyStates], states: int) -> dict[str, Any]:
     names = ["fields.vtu", *(f"fields_{number}.vtu" for number in range(1, states))]
     return {name: partial(_dataset, shape, solution, number) for number, name in enumerate(names)}
 
 
-def _profiles(found: Found, number: int) -> Table:
+def _profiles(found: SteadyStates, number: int) -> Table:
     """Means over the points at each depth below the exposed surface."""
     grid, point = found.balances.grid, found.states[number]
     weights = np.concatenate([grid.volume.weights, grid.surface.weights * 1e-30])
@@ -72,7 +72,7 @@ def _profiles(found: Found, number: int) -> Table:
     return {name: np.bincount(bins, weights * column) / np.bincount(bins, weights) for name, column in columns.items()}
 
 
-def tables(solution: Callable[[], Found]) -> dict[str, Table]:
+def tables(solution: Callable[[], SteadyStates]) -> dict[str, Table]:
     found = solution()
     names = ["profiles", *(f"profiles_{number}" for number in range(1, len(found.states)))]
     made = {name: _profiles(found, number) for number, name in enumerate(names)}

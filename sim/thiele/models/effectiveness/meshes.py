@@ -2,7 +2,7 @@
 
 import math
 from functools import lru_cache
-from typing import Annotated, Literal
+from typing import Annotated, Literal, TypedDict
 
 import numpy as np
 from pydantic import Field
@@ -23,7 +23,8 @@ from thiele.numerics.vertex_volumes import has_slivers, vertex_volumes
 # By method and dimension: about 2 GB and a minute.
 _MAX_UNKNOWNS = {"fv": (200_000, 700_000, 700_000), "fe": (200_000, 700_000, 200_000)}
 _TIGHT = {"fv": 1e-4, "fe": 1e-6}  # tolerances to which the coarsest mesh has nothing to add
-_LARGEST_KEPT = 2000  # cells
+_LARGEST_KEPT = 2000  # cells of a mesh that is kept for the next run
+_UNGRADED = 1e3  # m: stands for the endless reach of an inert region
 
 
 class Numerics(Spec):
@@ -42,7 +43,17 @@ class Numerics(Spec):
     )
 
 
+class NumericsKeywords(TypedDict, total=False):
+    tolerance: float | str
+    method: Literal["fv", "fe"]
+    steady_states: Literal["one", "all"]
+    max_unknowns: int | None
+    max_seconds: float | str | None
+
+
 class Meshes:
+    """They are graded to `penetration`, the reaction's reach in each region in m, which a solver may revise."""
+
     def __init__(self, shape: Shape, catalyst: Catalyst, numerics: Numerics, penetration: Floats) -> None:
         self.shape, self._catalyst, self._numerics = shape, catalyst, numerics
         self._regions = tuple(layer.region for layer in catalyst.layers if layer.region)
@@ -61,7 +72,7 @@ class Meshes:
 
     def at(self, level: int, method: str | None = None) -> Discretization:
         # Rounding lets the cases of a curve or a fit share their meshes.
-        depths = tuple(np.exp2(np.floor(np.log2(np.minimum(self.penetration, 1e3)))).tolist())
+        depths = tuple(np.exp2(np.floor(np.log2(np.minimum(self.penetration, _UNGRADED)))).tolist())
         grading = Grading(depths, self._catalyst.layer_depths(), self._numerics.tolerance, self._regions, self.centre)
         method = method or self._numerics.method
         if isinstance(self.shape, GeometryFile):  # never kept, because a file can change

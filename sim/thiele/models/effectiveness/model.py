@@ -1,7 +1,7 @@
 """The effectiveness of one body in one gas."""
 
 from functools import cache, partial
-from typing import Any
+from typing import Any, Unpack
 
 from thiele import progress
 from thiele.budget import Budget
@@ -15,7 +15,7 @@ from thiele.inputs.arguments import require
 from thiele.models.effectiveness import fields
 from thiele.models.effectiveness.accuracy import iteration_error
 from thiele.models.effectiveness.branches import all_states, prepare_search, state_with_rate
-from thiele.models.effectiveness.meshes import Meshes, Numerics
+from thiele.models.effectiveness.meshes import Meshes, Numerics, NumericsKeywords
 from thiele.models.effectiveness.observed import observed_rate
 from thiele.models.effectiveness.pictures import solution_for_pictures
 from thiele.models.effectiveness.problem import Problem
@@ -34,12 +34,54 @@ _ELEMENTS_FLOOR = 1e-4
 
 
 def effectiveness(
-    geometry: Shape, kinetics: Kinetics, catalyst: Catalyst, conditions: Conditions | None = None, **numerics: Any
+    geometry: Shape,
+    kinetics: Kinetics,
+    catalyst: Catalyst,
+    conditions: Conditions | None = None,
+    **numerics: Unpack[NumericsKeywords],
 ) -> Result:
     """How well a body uses its catalyst: its mean rate over the rate in the gas around it.
 
-    The keywords are those of a case file's [numerics]: `tolerance` (relative, 1e-3), `method` ("fv" or "fe"),
-    `steady_states` ("one" or "all"), `max_unknowns` and `max_seconds`.
+    Parameters
+    ----------
+    geometry : Shape
+        A pellet, a honeycomb's cell, or a `GeometryFile`.
+    kinetics : Kinetics
+        The intrinsic rates.
+    catalyst : Catalyst
+        Its effective diffusivity in m²/s, or its pores. With a conductivity, W/(m K), the heat balance is solved too.
+    conditions : Conditions, optional
+        The fluid around the body, and any film. A first-order rate with a given diffusivity needs none.
+    tolerance : float, default 1e-3
+        The relative error wanted in the effectiveness factor and in each reaction's mean rate.
+    method : {"fv", "fe"}
+        Finite volumes, or curved quadratic finite elements, which are quicker below a tolerance of 1e-4.
+    steady_states : {"one", "all"}
+        The state that start-up leads to, or all those on the branch.
+    max_unknowns : int, optional
+        Where refinement stops, with a warning.
+    max_seconds : float or str, optional
+        A limit on the processor time, s.
+
+    Returns
+    -------
+    Result
+        With `effectiveness`, `thiele_modulus` on volume/surface, and the key species' `rate` in mol/(m³ s), each
+        with its `_error`; `tolerance_met`; and the `fields`.
+
+    Raises
+    ------
+    InputError
+        If an input is wrong. The message names it.
+    ConvergenceError
+        If no mesh could be solved.
+
+    Examples
+    --------
+    >>> import thiele as th
+    >>> result = th.effectiveness(th.Sphere(diameter="2 mm"), th.PowerLaw(k=9), th.Catalyst(diffusivity=1e-6))
+    >>> round(result.effectiveness, 3), round(result.thiele_modulus, 3)
+    (0.672, 1.0)
     """
     inputs = checked(geometry, kinetics, catalyst, conditions, numerics)
     geometry, kinetics, catalyst, conditions, settings = inputs.values()
@@ -78,12 +120,12 @@ def checked(geometry: Any, kinetics: Any, catalyst: Any, conditions: Any, numeri
 
 def solve(geometry: Shape, problem: Problem, scales: Scales, numerics: Numerics, budget: Budget) -> BodyRefinement:
     """Refine until the tolerance is met, or no finer mesh fits."""
-    if numerics.method == "fe" and scales.descent.abrupt:
+    if numerics.method == "fe" and scales.depletion.may_leave_dead_core:
         problem.floor = max(problem.floor, _ELEMENTS_FLOOR * numerics.tolerance * problem.bulk[problem.key])
     problem.extra_iteration = iteration_error(numerics.tolerance) < STEP_TOLERANCE
     meshes = Meshes(geometry, problem.catalyst, numerics, scales.penetration)
     solver = _solver(problem, scales, meshes, numerics)
-    return BodyRefinement(problem, meshes, numerics, solver, scales.descent, budget).run()
+    return BodyRefinement(problem, meshes, numerics, solver, scales.depletion, budget).run()
 
 
 def _solver(problem: Problem, scales: Scales, meshes: Meshes, numerics: Numerics) -> Solver:

@@ -6,20 +6,20 @@ from thiele.geometry.body import whole_body_cells
 from thiele.models.effectiveness.allowance import usual_seconds
 from thiele.models.effectiveness.equations import Balances
 from thiele.models.effectiveness.refinement import BodyRefinement
-from thiele.models.effectiveness.states import Found
+from thiele.models.effectiveness.states import SteadyStates
 
 _FEWEST_SHOWN = (80, 900, 3000)  # unknowns, by dimension; with fewer, a picture shows the cells
 _MOST_STORED = 300_000  # cells of the whole body
 
 
-def solution_for_pictures(refined: BodyRefinement) -> Found:
+def solution_for_pictures(refined: BodyRefinement) -> SteadyStates:
     """On a mesh fine enough to look at, and small enough to store.
 
     Extrapolation makes good numbers from very few cells, but the fields gain nothing from it.
     """
     shape, problem, numerics = refined.meshes.shape, refined.problem, refined.numerics
 
-    def stored_cells(found: Found) -> int:
+    def stored_cells(found: SteadyStates) -> int:
         return whole_body_cells(found.balances.grid.mesh, shape.symmetry())
 
     storable = [each for each in refined.solutions if stored_cells(each) <= _MOST_STORED]

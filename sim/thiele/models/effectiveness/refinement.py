@@ -14,13 +14,15 @@ from thiele.models.effectiveness.equations import Balances
 from thiele.models.effectiveness.measures import GEOMETRIC, Estimates, measure
 from thiele.models.effectiveness.meshes import Meshes, Numerics
 from thiele.models.effectiveness.problem import Problem
-from thiele.models.effectiveness.scales import Descent
-from thiele.models.effectiveness.states import Found, consumption
+from thiele.models.effectiveness.scales import Depletion
+from thiele.models.effectiveness.states import SteadyStates, consumption
 from thiele.numerics.discretization import Discretization
 from thiele.numerics.extrapolation import Estimate
 from thiele.numerics.refinement import Refinement
 
-Solver = Callable[[Balances, Found | None], Found]  # the second argument is the solution on a coarser mesh
+Solver = Callable[
+    [Balances, SteadyStates | None], SteadyStates
+]  # the second argument is the solution on a coarser mesh
 
 _REGRADINGS = 6  # of the first mesh; each makes its finest cells at least five times thinner
 _TOO_THIN = 0.2  # a reacting layer under this share of the depth that the mesh was graded for is not resolved
@@ -40,20 +42,20 @@ class MeshingError(ConvergenceError):
     """A mesh after the first could not be made, so no finer one will be."""
 
 
-class BodyRefinement(Refinement[Found]):
+class BodyRefinement(Refinement[SteadyStates]):
     retries = 4  # of meshes that may be merely too coarse for a steep front
 
     def __init__(
-        self, problem: Problem, meshes: Meshes, numerics: Numerics, solver: Solver, descent: Descent, budget: Budget
+        self, problem: Problem, meshes: Meshes, numerics: Numerics, solver: Solver, depletion: Depletion, budget: Budget
     ) -> None:
         super().__init__(numerics.tolerance, budget, meshes.first_level)
         self.problem, self.meshes, self.numerics, self.solver = problem, meshes, numerics, solver
-        self._descent, self._other_method = descent, "fv" if numerics.method == "fe" else "fe"
+        self._depletion, self._other_method = depletion, "fv" if numerics.method == "fe" else "fe"
         self._grid, self._grid_level = meshes.at(self.first_level), self.first_level  # the last that was tried
-        self._solved: list[Found] = []
+        self._solved: list[SteadyStates] = []
         self._stalls = 0  # before the first solution, and anew after it
         self.order = self._grid.order
-        self.fewest_meshes += accuracy.converges_erratically(descent, self._grid)
+        self.fewest_meshes += accuracy.converges_erratically(depletion, self._grid)
 
     def further_grid(self, level: int, method: str | None = None) -> Discretization:
         """The first mesh has shown that the input is good, so a limit on meshing now only ends the refinement."""
@@ -67,13 +69,13 @@ class BodyRefinement(Refinement[Found]):
             self._grid, self._grid_level = self.further_grid(level), level
         return self._grid
 
-    def solve(self, level: int, coarser: Found | None) -> Found:
+    def solve(self, level: int, coarser: SteadyStates | None) -> SteadyStates:
         found = self.solver(Balances(self.problem, self._grid_at(level)), coarser)
         if coarser is None:
             found, self._stalls = self._regraded(found, level), 0
         return found
 
-    def _regraded(self, found: Found, level: int) -> Found:
+    def _regraded(self, found: SteadyStates, level: int) -> SteadyStates:
         """A film or an ignition can make the reacting layer far thinner than the feed's rates foretell."""
         problem, meshes, region = self.problem, self.meshes, self.problem.first_active
         for _ in range(_REGRADINGS - 1):
@@ -89,7 +91,7 @@ class BodyRefinement(Refinement[Found]):
             found = self.solver(Balances(problem, self._grid), None)
         return found
 
-    def measure(self, solution: Found) -> dict[Key, float]:
+    def measure(self, solution: SteadyStates) -> dict[Key, float]:
         measures = {
             Key(kind, number, name, entry): value
             for kind, points in (("state", solution.states), ("turning point", solution.turning_points))
@@ -123,7 +125,7 @@ class BodyRefinement(Refinement[Found]):
 
     def limit(self, key: Hashable, fineness: list[float], values: list[float]) -> Estimate:
         assert isinstance(key, Key)
-        extrapolate = accuracy.extrapolation_for(key.name, self._descent, self.meshes.shape, self._grid)
+        extrapolate = accuracy.extrapolation_for(key.name, self._depletion, self.meshes.shape, self._grid)
         value, error = extrapolate(fineness, values, self.order)
         from_newton = 0.0 if key.name in GEOMETRIC else accuracy.iteration_error(self.tolerance) * abs(value)
         return Estimate(value, error + from_newton)
@@ -163,7 +165,7 @@ class BodyRefinement(Refinement[Found]):
         return self.is_accurate() and not self.stall
 
     @property
-    def solutions(self) -> list[Found]:
+    def solutions(self) -> list[SteadyStates]:
         """Those that the estimates come from, the finest last."""
         return self._solved[-len(self.history) :]
 

@@ -13,7 +13,7 @@ from thiele.models.effectiveness.meshes import Numerics
 from thiele.models.effectiveness.problem import Problem
 from thiele.models.effectiveness.refinement import BodyRefinement, Key
 from thiele.models.effectiveness.scales import Scales
-from thiele.models.effectiveness.states import Found, stable
+from thiele.models.effectiveness.states import SteadyStates, stable
 from thiele.numerics.continuation import Point
 from thiele.numerics.extrapolation import Estimate
 from thiele.output.display import plus_minus
@@ -60,7 +60,7 @@ def _state(problem: Problem, estimates: Estimates) -> dict[str, Any]:
     return state
 
 
-def _is_stable(found: Found, point: Point, numerics: Numerics) -> bool | None:
+def _is_stable(found: SteadyStates, point: Point, numerics: Numerics) -> bool | None:
     """None if the test fails. It has an allowance of its own, since refinement may have used up the run's."""
     balances = found.balances
     try:

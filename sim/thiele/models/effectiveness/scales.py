@@ -17,10 +17,12 @@ _THINNEST = 1 / 30  # of the overall depth, for the layer of one fast reaction a
 _ALONG = 1 - np.concatenate([np.linspace(1, 0.1, 37), np.geomspace(0.1, 1e-9, 55)[1:]])
 _FLAT = 1e-9  # a rate whose gains and losses along a path cancel to this share does not rise
 _BISECTIONS = 52  # one for each bit of a double
+_SHORTENINGS = 12  # of a path that passes equilibrium; each puts its end within a node's spacing of it
+_MOST_COOLING = 0.5  # of the temperature: an endothermic reaction has all but stopped before that
 _DEAD_CORE_ORDER = 0.9  # under this, a reactant runs out abruptly enough to trouble the solver
 
 
-class Descent(NamedTuple):
+class Depletion(NamedTuple):
     """The way from the feed to exhaustion or equilibrium, with the fields tied by Prater's relation."""
 
     end: Floats  # the fields there
@@ -28,8 +30,7 @@ class Descent(NamedTuple):
     last_order: float  # the apparent order with which it ends
 
     @property
-    def abrupt(self) -> bool:
-        """Whether it can leave a dead core."""
+    def may_leave_dead_core(self) -> bool:
         return self.last_order < _DEAD_CORE_ORDER
 
 
@@ -46,8 +47,7 @@ def _consumption(problem: Problem, fields: Floats) -> Floats:
 
 
 def _until_exhausted(problem: Problem, starts: Floats, direction: Floats) -> Floats:
-    # An endothermic reaction has all but stopped before the body has lost half its temperature.
-    available = starts * np.where(np.arange(len(direction)) < len(problem.species), 1.0, 0.5)
+    available = starts * np.where(np.arange(len(direction)) < len(problem.species), 1.0, _MOST_COOLING)
     return (available[:, direction < 0] / -direction[direction < 0]).min(axis=1, initial=np.inf)
 
 
@@ -76,12 +76,12 @@ def follow_paths(problem: Problem, starts: Floats, direction: Floats) -> Paths:
     return Paths(potentials, fields, np.where(rates > 0, rates, 0.0))
 
 
-def descend(problem: Problem, with_heat: bool) -> Descent:
+def deplete(problem: Problem, with_heat: bool) -> Depletion:
     direction = problem.feed_production / problem.conductances[problem.first_active]
     if problem.heated and not with_heat:
         direction[-1] = 0.0
     length = _until_exhausted(problem, problem.bulk[None], direction)[0]
-    for _ in range(12):
+    for _ in range(_SHORTENINGS):
         steps = length * (1 - _LEFT)
         rates = _consumption(problem, problem.bulk + steps[:, None] * direction)
         if (rates[:-1] > 0).all():
@@ -89,27 +89,29 @@ def descend(problem: Problem, with_heat: bool) -> Descent:
         length = steps[np.argmin(rates > 0)]
     rates = np.where(rates > 0, rates, 0.0)
     last_order = np.log(rates[-1] / rates[-2]) / np.log(_LEFT[-1] / _LEFT[-2]) if rates[-2:].all() else np.inf
-    return Descent(problem.bulk + length * direction, float(_SHARES @ rates), float(last_order))
+    return Depletion(problem.bulk + length * direction, float(_SHARES @ rates), float(last_order))
 
 
 class Scales:
+    """The reaction's depth of penetration and Thiele modulus, and whether it can have several steady states."""
+
     def __init__(self, problem: Problem) -> None:
         self._problem = problem
-        self._isothermal = descend(problem, with_heat=False)
-        self.descent = descend(problem, with_heat=True) if problem.heated else self._isothermal
+        self._isothermal = deplete(problem, with_heat=False)
+        self.depletion = deplete(problem, with_heat=True) if problem.heated else self._isothermal
 
-    def _depth(self, descent: Descent) -> Floats:
+    def _depth(self, depletion: Depletion) -> Floats:
         """In each region, the drop in concentration over its slope at the surface of a deep slab."""
         problem = self._problem
-        drop = problem.bulk[problem.key] - descent.end[problem.key]
+        drop = problem.bulk[problem.key] - depletion.end[problem.key]
         with np.errstate(divide="ignore"):
-            return np.sqrt(problem.conductances[:, problem.key] * drop / (2 * problem.amounts * descent.mean_rate))
+            return np.sqrt(problem.conductances[:, problem.key] * drop / (2 * problem.amounts * depletion.mean_rate))
 
     @property
     def penetration(self) -> Floats:
         """m, in each region."""
         problem = self._problem
-        overall = self._depth(self.descent)
+        overall = self._depth(self.depletion)
         if len(problem.yields) == 1:
             return overall
         slopes = np.nan_to_num(problem.feed_slopes) * problem.amounts[problem.first_active]

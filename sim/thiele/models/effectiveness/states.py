@@ -23,20 +23,30 @@ _HARMLESS_GROWTH = 0.01
 # How far multigrid cuts the residual of a Newton step. A nonlinear step gains little more than this however well it
 # is solved, while a much rougher one leads the iteration astray.
 _INEXACT = 1e-3
+# Newton iterations: from the bulk state, and from there if the body may ignite, when failing soon is the cheaper;
+# from a coarser mesh's solution; and at each floor, where a dead core's edge moves by one cell an iteration.
+_FROM_BULK, _BEFORE_IGNITION, _FROM_COARSER, _AT_EACH_FLOOR = 30, 20, 60, 80
+# The first floor, over the key species' bulk value. A guess from a coarser mesh has the edge nearly in place.
+_HIGH_FLOOR, _LOW_FLOOR = 0.1, 1e-4
+_FLOOR_DECADES = 13  # floors from the bulk value down to the usual one, a decade apart
+# Pseudo-time steps: a short try from the bulk state, then one from the spent state, and last a long one.
+_SHORT_START_UP, _SPENT_START_UP, _LONG_START_UP = 60, 200, 400
+_FIRST_STEP = 0.02  # of the fastest process's time; a long step can jump past an ignition
 
 
 @dataclass(frozen=True, eq=False)
-class Found:
-    """What was found on one mesh. A point's parameter is the logarithm of a factor on every rate."""
+class SteadyStates:
+    """The steady states on one mesh. A point's parameter is the logarithm of a factor on every rate."""
 
     balances: Balances
     states: list[Point]
     turning_points: list[Point] = field(default_factory=list)
     branch: list[tuple[float, float]] = field(default_factory=list)  # factor on the rates, and η
-    settled: bool = True  # whether a finer mesh may start from these points
+    is_confirmed: bool = True  # by a coarser mesh, so that a finer one may start from these points
     unfinished: str = ""  # why the branch was left before its end
 
-    def carried(self, point: Point, finer: Balances) -> Point:
+    def interpolated(self, point: Point, finer: Balances) -> Point:
+        """One of the points, as a guess on a finer mesh."""
         both = transfer(np.hstack([point.state, point.state_slope]), self.balances.grid, finer.grid)
         state, slope = np.hsplit(both, 2)
         slope = finer.with_boundary_values(slope) - finer.with_boundary_values(0 * slope)
@@ -51,7 +61,7 @@ def consumption(balances: Balances, point: Point) -> float:
 
 
 def ideal_consumption(balances: Balances) -> float:
-    """The same, if the feed filled the body."""
+    """The same, if the feed bulk the body."""
     problem, volume = balances.problem, balances.grid.volume
     return float(-problem.feed_production[problem.key] * volume.weights @ problem.amounts[volume.regions])
 
@@ -81,6 +91,7 @@ def _can_run_away(balances: Balances, state: Floats) -> bool:
 
 
 def _diffusion_rate(balances: Balances) -> float:
+    """1/s, at which the slowest field crosses the body or its film."""
     problem, grid = balances.problem, balances.grid
     length = grid.volume.weights.sum() / grid.surface.weights.sum()
     speeds = np.minimum(problem.conductances / length, problem.film)
@@ -96,29 +107,30 @@ def _is_linear(problem: Problem) -> bool:
     return problem.network.linear and problem.constant_transport and not problem.heated
 
 
-def polish(balances: Balances, guess: Floats, iterations: int = 30) -> Floats:
+def by_newton(balances: Balances, guess: Floats, iterations: int = _FROM_BULK) -> Floats:
     reduction = None if _is_linear(balances.problem) else _INEXACT
     state = newton(balances, guess, iterations, reuse=balances.grid.mesh.dimension > 1, reduction=reduction)
     return newton(balances, state, iterations) if balances.problem.extra_iteration else state
 
 
-def _sharpening(balances: Balances, state: Floats, first: float = 0.1) -> Floats:
+def _by_lowering_floor(balances: Balances, state: Floats, first: float = _HIGH_FLOOR) -> Floats:
     """A dead core's edge moves only a cell an iteration. A high floor blurs it, and is then lowered."""
     problem = balances.problem
-    for floor in np.geomspace(first * problem.bulk[problem.key], problem.floor, 13 + int(np.log10(first))):
-        state = polish(balances.at(balances.log_activity, floor), state, 80)
+    for floor in np.geomspace(first * problem.bulk[problem.key], problem.floor, _FLOOR_DECADES + int(np.log10(first))):
+        state = by_newton(balances.at(balances.log_activity, floor), state, _AT_EACH_FLOOR)
     return state
 
 
-def _start_up(balances: Balances, state: Floats, steps: int) -> Floats:
+def _by_start_up(balances: Balances, state: Floats, steps: int) -> Floats:
     problem = balances.problem
     production = np.abs(balances.local_rates(state).values @ problem.yields).max(axis=0)
     fastest = (production / (problem.capacities.min(axis=0) * problem.scale)).max()
-    return relax(balances, state, 0.02 / max(fastest, _local_growth(balances, state), _diffusion_rate(balances)), steps)
+    fastest = max(fastest, _local_growth(balances, state), _diffusion_rate(balances))  # 1/s
+    return relax(balances, state, _FIRST_STEP / fastest, steps)
 
 
-def _if_stable(balances: Balances, state: Floats) -> Floats:
-    state = polish(balances, state, 20)
+def _by_newton_if_stable(balances: Balances, state: Floats) -> Floats:
+    state = by_newton(balances, state, _BEFORE_IGNITION)
     if _can_run_away(balances, state) and not stable(balances, state):
         raise ConvergenceError("the steady state is unstable")
     return state
@@ -131,19 +143,25 @@ def _first_that_works(attempts: list[Callable[[], Floats]]) -> Floats:
     return attempts[-1]()
 
 
-def one_state(scales: Scales, balances: Balances, coarser: Found | None) -> Found:
+def one_state(scales: Scales, balances: Balances, coarser: SteadyStates | None) -> SteadyStates:
     """The state that a body filled with the feed settles into."""
-    filled, problem = balances.bulk_state(), balances.problem
-    spent = balances.with_boundary_values(np.tile(scales.descent.end / problem.scale, (len(filled), 1)))
+    bulk, problem = balances.bulk_state(), balances.problem
+    spent = balances.with_boundary_values(np.tile(scales.depletion.end / problem.scale, (len(bulk), 1)))
     attempts: list[Callable[[], Floats]] = []
     if coarser and not _is_linear(problem):
-        guess = coarser.carried(coarser.states[0], balances).state
-        attempts += [partial(polish, balances, guess, 60), partial(_sharpening, balances, guess, 1e-4)]
+        guess = coarser.interpolated(coarser.states[0], balances).state
+        attempts += [
+            partial(by_newton, balances, guess, _FROM_COARSER),
+            partial(_by_lowering_floor, balances, guess, _LOW_FLOOR),
+        ]
     if scales.has_one_state:
-        attempts += [partial(polish, balances, filled), partial(_sharpening, balances, filled)]
+        attempts += [partial(by_newton, balances, bulk), partial(_by_lowering_floor, balances, bulk)]
     else:
         # Newton's method climbs to the slowest state, if it exists. If not, the body ignites, and its core is spent.
-        attempts += [partial(_if_stable, balances, filled), partial(_start_up, balances, filled, 60)]
-    attempts += [partial(_sharpening, balances, spent), partial(_start_up, balances, spent, 200)]
-    state = _first_that_works([*attempts, partial(_start_up, balances, filled, 400)])
-    return Found(balances, [Point(state, 0.0, 0 * state, 1.0)])
+        attempts += [
+            partial(_by_newton_if_stable, balances, bulk),
+            partial(_by_start_up, balances, bulk, _SHORT_START_UP),
+        ]
+    attempts += [partial(_by_lowering_floor, balances, spent), partial(_by_start_up, balances, spent, _SPENT_START_UP)]
+    state = _first_that_works([*attempts, partial(_by_start_up, balances, bulk, _LONG_START_UP)])
+    return SteadyStates(balances, [Point(state, 0.0, 0 * state, 1.0)])
