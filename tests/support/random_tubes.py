@@ -89,7 +89,7 @@ def misses(result, tighter):
     """The results that differ from a tighter run's by more than the two estimates, with the factor."""
     found = {}
     for key in ("conversion", "yields", "max_temperature", "outlet_temperature", "pressure_drop", "wall_heat"):
-        ours, theirs = ([each.summary[key], each.summary[f"{key}_error"]] for each in (result, tighter))
+        ours, theirs = ([each.summary[key], each.summary.get(f"{key}_error")] for each in (result, tighter))
         for name in ours[0] if isinstance(ours[0], dict) else [None]:
             (value, error), (exact, slack) = (
                 [part[name] if name else part for part in each] for each in (ours, theirs)

@@ -14,7 +14,9 @@ from thiele.models.tube.problem import Problem
 from thiele.models.tube.solve import Solution, enthalpy, mixed
 
 Key = tuple[str, str]  # a summary's key, and the name in its table if it has one
-_SHARES = np.linspace(0, 1, 17)  # of a piece, or of the section's area, at which extremes are first looked for
+# Where extremes are looked for: shares of the cross-section's area, and of a piece's length.
+_AREAS, _LENGTHS = np.linspace(0, 1, 33), np.linspace(0, 1, 65)
+_RIPPLE = 3.0  # times the highest Legendre term across the tube
 _APPROACHES = np.array([0, 1, 3, 10, 20, 40, 70, 100, 150, 200, 300.0])  # K, either way
 
 
@@ -23,29 +25,40 @@ class Extreme(NamedTuple):
     position: float
 
 
-def across(piece: Piece, values: Floats, areas: Floats) -> Floats:
-    """From [place, ring] to [place, share of the cross-section's area within]."""
-    return values @ piece.balances.rings.values(areas).T
+def _past_the_ripples(pieces: list[Piece], sign: float) -> list[Piece]:
+    """Where a bed's feed meets a wall of another temperature, the rings ripple until they resolve the layer there.
+
+    So long as nothing stands out from the ripples, the feed's own temperature is the extreme.
+    """
+    kept, entering, is_rippling = [], 0.0, False
+    rings = pieces[0].balances.rings
+    across = rings.values(_AREAS).T
+    for piece in pieces:
+        section, temperatures = piece.balances.section, piece.state[:, :, TEMPERATURE]
+        if piece.start == section.start and section.starts_a_bed and piece.entering is not None:
+            entering, is_rippling = piece.entering[0, TEMPERATURE], True
+        if is_rippling:
+            excess = (sign * (temperatures @ across - entering)).max()
+            is_rippling = excess < _RIPPLE * np.abs(temperatures @ rings.highest_term).max()
+        kept += [piece] * (not is_rippling)
+    return kept
 
 
 def extreme(pieces: list[Piece], sign: float, of_mean: bool) -> Extreme:
     """The hottest point, or with a `sign` of -1 the coldest; or the same of the cross-sections' means."""
     rings = pieces[0].balances.rings
-    to_places = rings.weights[None] if of_mean or len(rings.points) == 1 else rings.values(_SHARES)
-
-    def heights(piece: Piece, shares: Floats) -> Floats:
-        return (sign * piece.at(shares)[:, :, TEMPERATURE] @ to_places.T).max(axis=1)
-
-    best = int(np.argmax([(sign * piece.state[:, :, TEMPERATURE] @ to_places.T).max() for piece in pieces]))
+    to_places = (rings.weights[None] if of_mean or len(rings.points) == 1 else rings.values(_AREAS)).T
     starts = [piece for piece in pieces if piece.start == piece.balances.section.start]
-    found = []
-    for piece in [*pieces[max(best - 1, 0) : best + 2], *starts]:
-        shares = _SHARES
-        for _ in range(3):
-            centre = shares[heights(piece, shares).argmax()]
-            shares = np.clip(centre + (shares[1:] - shares[:-1]).max() * (2 * _SHARES - 1), 0, 1)
-        values = heights(piece, shares)
-        found.append((values.max(), -piece.start - piece.length * shares[values.argmax()]))
+    found = [((sign * piece.at(np.zeros(1))[0, :, TEMPERATURE] @ to_places).max(), -piece.start) for piece in starts]
+    pieces = pieces if to_places.shape[1] == 1 else _past_the_ripples(pieces, sign)
+    best = int(np.argmax([(sign * piece.state[:, :, TEMPERATURE] @ to_places).max() for piece in pieces] or [0]))
+    for piece in pieces[max(best - 1, 0) : best + 2]:
+        shares = _LENGTHS
+        for _ in range(2):  # the second time, around the best of the first
+            heights = (sign * piece.at(shares)[:, :, TEMPERATURE] @ to_places).max(axis=1)
+            top = shares[heights.argmax()]
+            shares = np.clip(top + _LENGTHS[1] * (2 * _LENGTHS - 1), 0, 1)
+        found.append((heights.max(), -piece.start - piece.length * top))
     height, minus_position = max(found)
     return Extreme(float(sign * height), float(-minus_position))
 

@@ -21,7 +21,7 @@ from thiele.models.tube.stream import Properties
 
 _NEWTON_STEPS = 12  # from a neighbour's solution. If it needs more, the pellet has ignited or gone out.
 _TIME_STEPS = 500
-_JUST_PRESENT = 1.5  # times the floor
+_JUST_ABOVE = 1 + 1e-9
 _DEEPEST_CUT = 1e-2  # of a concentration in one step
 _AIMED_CHANGE = 0.2, 15.0  # in a step in time: of a concentration, and in K. Longer steps may run against an ignition.
 _WIDEST_SWING = 60.0  # K, in one of Newton's steps
@@ -147,15 +147,16 @@ class Pellets:
         return Solved(means, by_bulk, intrinsic, bulk, cells.depths, fields + step, fields_by_bulk)
 
     def _advance(self, fields: Floats, step: Floats) -> Floats:
-        """A rate has a kink at a reactant's floor, around which Newton's steps would circle if they leapt it."""
+        """A rate has a kink at a reactant's floor, where each step stops: Newton's method would circle around it."""
         stream, count = self._stream, len(self._stream.species)
         if self.is_heated:
             step = step / np.maximum(1.0, np.abs(step[:, :, -1]).max(axis=1) / _WIDEST_SWING)[:, None, None]
         moved, old, floor = fields + step, fields[:, :, :count], self._floor[stream.species]
         if not stream.network.linear:
-            is_present, is_reactant = old > floor, (stream.stoichiometry < 0).any(axis=0) & (not stream.network.surface)
-            lowest = np.where(is_present, _DEEPEST_CUT * old, -np.inf)
-            highest = np.where(is_present | ~is_reactant, np.inf, _JUST_PRESENT * floor)
+            is_reactant = (stream.stoichiometry < 0).any(axis=0) & (not stream.network.surface)
+            kink = _JUST_ABOVE * floor
+            lowest = np.where(old > kink, np.maximum(_DEEPEST_CUT * old, kink), -np.inf)
+            highest = np.where(is_reactant & (old < floor), kink, np.inf)
             moved[:, :, :count] = np.clip(moved[:, :, :count], lowest, highest)
         return moved
 

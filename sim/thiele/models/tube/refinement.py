@@ -14,10 +14,11 @@ from thiele.models.tube.solve import Gains, Solution, solve
 from thiele.numerics.extrapolation import Estimate, extrapolate, extrapolate_jolted
 from thiele.numerics.refinement import Refinement
 
-_RINGS = 4, 6, 9, 13, 19, 28, 40
+_RINGS = 5, 7, 10, 14, 20, 28, 40
 _PELLET_CELLS = 6  # in each layer, times the level's multiplier
-_FINEST_STEP_TOLERANCE = 1e-10
+_FIRST_SHARE, _FINEST_STEP_TOLERANCE = 0.4, 1e-10  # the steps' tolerance: at first over the user's, and its least
 _LAST_LEVEL = 9
+_LEAST_DROP = 0.01  # Pa: a smaller one is lost in the pressure's rounding
 _TEMPERATURES = "outlet_temperature", "max_temperature", "max_mean_temperature", "min_temperature"
 
 
@@ -25,9 +26,9 @@ def resolution_at(problem: Problem, tolerance: float, level: int) -> Resolution:
     stream = problem.stream
     # The pellets' error falls fourfold in two levels, and the steps' must stay far below it.
     shrinkage = 0.3 if problem.transport.pellet == "resolved" else 0.1
-    step_tolerance = max(0.1 * min(tolerance, 1e-2) * shrinkage**level, _FINEST_STEP_TOLERANCE)
+    step_tolerance = max(_FIRST_SHARE * min(tolerance, 1e-3) * shrinkage**level, _FINEST_STEP_TOLERANCE)
     # A high floor eases a reactant's running out. It falls with the level, so that its effect is in the estimate.
-    share = 1e-12 if stream.network.surface else 1e-2 * step_tolerance
+    share = 1e-12 if stream.network.surface else 3e-3 * step_tolerance
     reference = stream.feed.concentrations[stream.key]
     floor = share * reference * stream.feed.floor_shares(reference)
     rings = _RINGS[min(level, len(_RINGS) - 1)] if problem.transport.radial else 1
@@ -86,6 +87,6 @@ def governed_error(estimates: dict[Key, Estimate]) -> float:
             shares.append(error / max(1.0, abs(value)))
         elif key in _TEMPERATURES:
             shares.append(error / KELVINS)
-        elif key == "pressure_drop" and value:
-            shares.append(error / abs(value))
+        elif key == "pressure_drop":
+            shares.append(error / max(value, _LEAST_DROP))
     return float(np.nan_to_num(shares, nan=math.inf).max())

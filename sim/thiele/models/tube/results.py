@@ -18,7 +18,7 @@ from thiele.models.tube.shape_check import ShapeCheck, is_approximate
 from thiele.models.tube.solve import solve
 from thiele.numerics.extrapolation import Estimate
 
-_ROUGH = 1e-2  # the tolerance of the solution in whose fluid the true pellets are solved
+_ROUGH = 1e-3  # the tolerance of the solution in whose fluid the true pellets are solved
 _SHARES = "conversion", "outlet_composition"  # which can't pass one
 
 
