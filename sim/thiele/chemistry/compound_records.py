@@ -9,14 +9,22 @@ from thiele.chemistry import ATMOSPHERE, GAS_CONSTANT
 from thiele.chemistry.compounds import Compound
 from thiele.chemistry.critical import Critical
 
-_COLDEST, _MIDDLE, _HOTTEST = 200.0, 700.0, 2000.0  # K, of NASA's two polynomials
+_COLDEST, _MIDDLE, _HOTTEST = 200.0, 700.0, 1500.0  # K, of NASA's two polynomials
 _STANDARD_TEMPERATURE, _STANDARD_PRESSURE = 298.15, 1e5  # K and Pa
+
+
+def _heat_capacity(compound: Compound) -> Any:
+    """`thermo` prefers fits that may end at 550 K, beyond which it is several per cent off. TRC's reach 1500 K."""
+    source = compound.data.HeatCapacityGas
+    if "TRCIG" in source.all_methods and source.T_limits[source.method][1] < source.T_limits["TRCIG"][1]:
+        source.method = "TRCIG"
+    return source
 
 
 def _heat_capacity_fit(compound: Compound, end: float) -> Floats:
     """Five coefficients of cp/R between `end` and the middle, where it is exact so that the two halves meet."""
     temperatures = np.linspace(_MIDDLE, end, 30)
-    values = np.array([compound.data.HeatCapacityGas.T_dependent_property(each) for each in temperatures], float)
+    values = np.array([_heat_capacity(compound).T_dependent_property(each) for each in temperatures], float)
     weights = np.where(temperatures == _MIDDLE, 1e5, 1.0) / values
     return np.polyfit(temperatures, values / GAS_CONSTANT, 4, w=weights)[::-1]
 
@@ -85,6 +93,6 @@ def thermodynamic_sources(compound: Compound) -> str:
     sources = {
         "heat of formation": Hfg_methods(compound.cas),
         "entropy": S0g_methods(compound.cas),
-        "heat capacity": [compound.data.HeatCapacityGas.method],
+        "heat capacity": [_heat_capacity(compound).method],
     }
     return ", ".join(f"{quantity} by {methods[0]}" for quantity, methods in sources.items() if methods)

@@ -53,6 +53,7 @@ class Problem:
             problem = f"{kinetics.reactant!r} is not in the feed. Name one of {', '.join(feed.named)}."
             raise InputError(problem, "kinetics.reactant")
         with at_key("conditions"):
+            _ = gas.solution  # refuses a species without data; a channel takes no constants in their place
             self.thermo, self.masses = gas.thermo, gas.molar_masses
         network, self.density = feed.network, float(feed.concentrations @ self.masses)
         self.velocity = conditions.velocity_through(_space(duct, catalyst, wall), self.density)
