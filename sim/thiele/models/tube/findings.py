@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from thiele.budget import Budget
 from thiele.errors import ConvergenceError, InputError
 from thiele.models.tube.balances import TEMPERATURE
 from thiele.models.tube.coefficients import USUAL_CONDUCTIVITY, USUAL_EMISSIVITY, Coefficients
@@ -35,6 +36,7 @@ _RANGES: dict[str, list[tuple[str, float, float]]] = {  # by source
 }
 _NOTICEABLE = 0.05  # of a rate
 _SPENT = 1e-3  # of the largest rate: where the reaction is all but over, its states don't matter
+_IGNITION_SECONDS = 10.0
 _SAMPLED_PIECES = 12  # of a section, for a second steady state
 
 
@@ -116,7 +118,8 @@ def ignition(sample: Sample) -> list[str]:
     found = sample.pellets.rates @ stream.network.stoichiometry[:, stream.key]
     for ignite in (True, False):
         try:
-            others = pellets.solve(sample.fluid, sample.coefficients, None, ignite).rates
+            with Budget(None).for_mesh(_IGNITION_SECONDS):
+                others = pellets.solve(sample.fluid, sample.coefficients, None, ignite).rates
         except ConvergenceError:
             return ["It could not be checked whether a pellet can ignite. Try steady_states = 'all' on a single one."]
         other = others @ stream.network.stoichiometry[:, stream.key]

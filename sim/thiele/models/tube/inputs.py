@@ -142,7 +142,7 @@ class Numerics(Spec):
     )
     pellet_position: Distance | None = Field(None, description="where to draw the pellet; at the hot spot if left out")
     max_seconds: Duration | None = Field(
-        None, description="the processor time at which the run stops; two minutes for each mesh if left out"
+        None, description="the processor time at which the run stops; a minute for each mesh if left out"
     )
 
 

@@ -16,6 +16,7 @@ from thiele.errors import ConvergenceError
 
 _CLOSURE = 1e-5  # of the turnover. One more step of Newton's method follows, which squares it.
 _ROUNDING = 1e-13
+_TRACE = 1e-4  # a species with less of the turnover, such as a mechanism's radical, needn't close any further
 
 
 class PelletBalances(NamedTuple):
@@ -52,6 +53,8 @@ class PelletBalances(NamedTuple):
         allowed = np.vecmat(turnover, np.abs(self.yields)) + _ROUNDING * (self.conductances * np.abs(fields)).sum(
             axis=1
         )
+        is_species = self.columns < self.bulk.shape[1] - 1
+        allowed[:, is_species] += _TRACE * allowed[:, is_species].max(axis=1, keepdims=True)
         return (np.abs(residual).sum(axis=1) / (allowed + 1e-300)).max(axis=1)
 
     def solve(self, rates: Rates, residual: Floats, storage: Floats | float = 0.0) -> tuple[Floats, Floats]:

@@ -64,6 +64,9 @@ class TubeRefinement(Refinement[Solution]):
     def can_refine(self, level: int) -> bool:
         return level < (len(_RINGS) - 1 if self.problem.transport.radial else _LAST_LEVEL)
 
+    def seconds(self, level: int) -> float:
+        return 60.0
+
     def limit(self, key: Hashable, fineness: list[float], values: list[float]) -> Estimate:
         """Two resolutions may agree by chance, so the steps' own tolerance is added."""
         assert isinstance(key, tuple)
@@ -77,6 +80,8 @@ class TubeRefinement(Refinement[Solution]):
         return governed_error(self.estimates)
 
     def advice(self) -> str:
+        if self.problem.transport.disperses_axially:
+            return "If the tube runs away, its front may be too sharp for axial dispersion. Try it without."
         return "Check the rates' units and sizes, and that a rate that divides by a species has some of it."
 
 

@@ -124,6 +124,7 @@ def _true_production(
         pressure=fluid.pressure[0],
         concentration=dict(zip(stream.names, np.maximum(fluid.concentrations[0], 0.0).tolist(), strict=True)),
         key_species=stream.names[stream.key],
+        phase="liquid" if stream.phase.is_liquid else "gas",
         mass_transfer_coefficient=film if np.isfinite(coefficients.mass_film).all() else None,
         heat_transfer_coefficient=heat_film if np.isfinite(heat_film) else None,
     )
