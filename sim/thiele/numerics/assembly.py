@@ -8,11 +8,22 @@ from thiele.numerics.discretization import Form
 from thiele.numerics.pattern import Pattern
 
 
+def cell_pattern(cells: Ints, positions: Floats) -> tuple[Pattern, Ints]:
+    """The couplings among each cell's nodes, and the pattern's entry for each [cell·node·node]."""
+    keys = (cells[:, :, None].astype(np.int64) * len(positions) + cells[:, None, :]).ravel()
+    order = np.argsort(keys, kind="stable")  # they come in sorted runs, on which this is far quicker than np.unique
+    keys = keys[order]
+    is_first = np.append(True, keys[1:] != keys[:-1])
+    entries = np.empty_like(order)
+    entries[order] = np.cumsum(is_first) - 1
+    return Pattern(keys[is_first], positions), entries
+
+
 def cell_operator(cells: Ints, local: Floats, size: int, transposed: bool = False) -> Sparse:
-    """[point, unknown] from each cell's [point, node]."""
-    shape = (len(cells), local.shape[-2], cells.shape[1])
-    starts = np.arange(0, np.prod(shape) + 1, shape[2])
-    parts = np.broadcast_to(local, shape).ravel(), np.broadcast_to(cells[:, None], shape).ravel(), starts
+    """[point, unknown] from each cell's [point, node], or from one that all cells share."""
+    values = local.ravel() if local.ndim == 3 else np.tile(local.ravel(), len(cells))
+    starts = np.arange(0, len(values) + 1, cells.shape[1])
+    parts = values, cells.repeat(local.shape[-2], axis=0).ravel(), starts
     if transposed:
         return sparse.csc_array(parts, shape=(size, len(starts) - 1))
     return sparse.csr_array(parts, shape=(len(starts) - 1, size))

@@ -1,17 +1,35 @@
 """Many copies of a line as one discretization, so that they are solved in one banded system."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
 from scipy import sparse
 
-from thiele.arrays import Floats, Sparse
+from thiele.arrays import Floats, Ints, Sparse
+from thiele.geometry.mesh import Mesh
 from thiele.numerics.discretization import Discretization, Form, Samples
 from thiele.numerics.pattern import Pattern
 
 
-def side_by_side(grid: Discretization, count: int) -> Discretization:
-    """For solving only: the mesh and the maps to it stay those of one copy."""
+def disjoint_union(meshes: Sequence[Mesh]) -> Mesh:
+    """Meshes of one kind as one, which then costs only one discretization. They share no points, wherever they lie."""
+    starts = np.cumsum([0, *(len(mesh.points) for mesh in meshes[:-1])])
+    return replace(
+        meshes[0],
+        points=np.vstack([mesh.points for mesh in meshes]),
+        cells=np.vstack([mesh.cells + start for mesh, start in zip(meshes, starts, strict=True)]),
+        regions=np.concatenate([mesh.regions for mesh in meshes]),
+        exposed=np.vstack([mesh.exposed for mesh in meshes]),
+        places=None,
+    )
+
+
+def side_by_side(grid: Discretization, count: int, lines: Ints | int = 0) -> Discretization:
+    """For solving only: the mesh and the maps to it stay those of one copy.
+
+    If the grid is a union, `lines` [unknown] numbers its parts, which keeps them apart in the band.
+    """
     copies, size = np.arange(count)[:, None], grid.size
 
     def repeated(matrix: Sparse) -> Sparse:
@@ -32,7 +50,8 @@ def side_by_side(grid: Discretization, count: int) -> Discretization:
         weights, regions = np.tile(one.weights, count), np.tile(one.regions, count)
         return Samples(repeated(one.values), repeated(one.gather), weights, regions, for_each(one.form))
 
-    positions = (grid.positions[:, 0] / np.ptp(grid.positions) + 2 * copies).reshape(-1, 1)
+    places = lines + (np.max(lines) + 1) * copies  # each line spans one unit at most, and gets two
+    positions = (grid.positions[:, 0] / np.ptp(grid.positions) + 2 * places).reshape(-1, 1)
     keys = (grid.pattern.rows + size * copies) * size * count + grid.pattern.columns + size * copies
     return replace(
         grid,

@@ -8,7 +8,7 @@ from thiele.arrays import Floats, Ints
 from thiele.errors import InputError
 from thiele.geometry.elements import Element
 from thiele.geometry.mesh import Mesh
-from thiele.numerics.assembly import cell_form, cell_operator, node_means
+from thiele.numerics.assembly import cell_form, cell_operator, cell_pattern, node_means
 from thiele.numerics.discretization import Discretization, Samples
 from thiele.numerics.pattern import Pattern
 
@@ -42,8 +42,7 @@ def finite_elements(mesh: Mesh) -> Discretization:
     volumes = np.abs(determinants) * weights * mesh.radial_weight(shapes @ nodes)
     gradients = (inverses @ slopes).reshape(len(cells), -1, cells.shape[1])
 
-    keys, entries = np.unique(cells[:, :, None] * size + cells[:, None, :], return_inverse=True)
-    pattern = Pattern(keys, mesh.points)
+    pattern, entries = cell_pattern(cells, mesh.points)
     flux_volumes = np.repeat(volumes, mesh.dimension, axis=1)
     flux_shapes = np.repeat(shapes, mesh.dimension, axis=0)
 
@@ -97,7 +96,7 @@ def _along_edges(mesh: Mesh, pattern: Pattern, volumes: Floats, coefficients: Fl
 
 def _inverted(jacobians: Floats) -> tuple[Floats, Floats]:
     if jacobians.shape[-1] == 2:  # LAPACK's overhead on each small matrix would rule a coarse mesh's time
-        (a, b), (c, d) = np.moveaxis(jacobians, (2, 3), (0, 1))
+        (a, b), (c, d) = jacobians.transpose(2, 3, 0, 1)
         determinants = a * d - b * c
         inverses = np.stack([d, -b, -c, a], axis=-1).reshape(jacobians.shape) / determinants[..., None, None]
     else:

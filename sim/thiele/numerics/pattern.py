@@ -8,9 +8,10 @@ from scipy import sparse
 
 from thiele.arrays import Floats, Ints, Sparse
 from thiele.errors import ConvergenceError
-from thiele.numerics.linear import Band, Solve, direct, sparse_lu
+from thiele.numerics.linear import Band, Solve, direct, sparse_lu, tridiagonal
 
 _LARGEST_DIRECT_3D = 3000  # unknowns; beyond it, a factorization's fill-in costs more than multigrid
+_SMALL_2D = 10_000  # unknowns, up to which a factorization has little fill
 
 
 class Pattern:
@@ -19,7 +20,8 @@ class Pattern:
     def __init__(self, keys: Ints, positions: Floats) -> None:
         self.size, self.dimension = positions.shape
         self.entries = len(keys)
-        self.rows, self.columns = np.divmod(keys, self.size)
+        self.rows = keys // self.size
+        self.columns = keys - self.rows * self.size
         self._keys = keys  # row·size + column, sorted
         self._positions = positions
         self._bands: dict[int, Band] = {}
@@ -58,20 +60,38 @@ class Pattern:
             from thiele.numerics.multigrid import algebraic_multigrid  # PyAMG is slow to load
 
             return algebraic_multigrid(self.matrix(blocks), self.matrix(laplacian()[:, None, None]))
-        return sparse_lu(self.matrix(blocks))
+        return sparse_lu(self.matrix(blocks), self.dimension == 2 and self.size * blocks.shape[1] <= _SMALL_2D)
 
     @cached_property
     def _line_order(self) -> tuple[Ints, Ints]:
         """The unknowns in their order along a line, and each one's rank in that order."""
-        order = np.argsort(self._positions[:, 0])
-        return order, np.argsort(order)
+        order, rank = np.argsort(self._positions[:, 0], kind="stable"), np.empty(self.size, dtype=int)
+        rank[order] = np.arange(self.size)
+        return order, rank
+
+    @cached_property
+    def _three_diagonals(self) -> Ints | None:
+        """Each entry's place in an array [below, on or above the diagonal, row], if only neighbours are coupled."""
+        rank = self._line_order[1]
+        rows = rank[self.rows]
+        offsets = rank[self.columns] - rows
+        return (offsets + 1) * self.size + rows if self.size > 2 and np.abs(offsets).max() <= 1 else None
 
     def _banded(self, blocks: Floats) -> Solve:
-        fields = blocks.shape[1]
         order, rank = self._line_order
+        if blocks.shape[1] == 1 and self._three_diagonals is not None:
+            diagonals = np.zeros(3 * self.size)
+            diagonals[self._three_diagonals] = blocks.ravel()
+            lower, diagonal, upper = diagonals.reshape(3, -1)
+            solve = tridiagonal(lower[1:], diagonal, upper[:-1])
+        else:
+            solve = self._band(blocks.shape[1]).factor(blocks.ravel())
+        return direct(lambda right: solve(right.take(order, axis=0).ravel()).reshape(right.shape).take(rank, axis=0))
+
+    def _band(self, fields: int) -> Band:
         if fields not in self._bands:
+            rank = self._line_order[1]
             rows = rank[self.rows, None, None] * fields + np.arange(fields)[:, None]
             columns = rank[self.columns, None, None] * fields + np.arange(fields)
             self._bands[fields] = Band(*(each.ravel() for each in np.broadcast_arrays(rows, columns)))
-        solve = self._bands[fields].factor(blocks.ravel())
-        return direct(lambda right: solve(right[order].ravel()).reshape(right.shape)[rank])
+        return self._bands[fields]

@@ -13,9 +13,8 @@ import numpy as np
 
 from thiele.arrays import Floats, Ints
 from thiele.geometry.mesh import Mesh
-from thiele.numerics.assembly import cell_form, cell_operator, node_means
+from thiele.numerics.assembly import cell_form, cell_operator, cell_pattern, node_means
 from thiele.numerics.discretization import Discretization, Samples
-from thiele.numerics.pattern import Pattern
 
 _SLIVER = 20.0  # a cell's longest edge over its least height; gmsh's own tetrahedra stay under about 10
 
@@ -39,8 +38,7 @@ def has_slivers(mesh: Mesh) -> bool:
 def vertex_volumes(mesh: Mesh) -> Discretization:
     size, cells, corners = len(mesh.points), mesh.cells, mesh.dimension + 1
     gradients, volumes = _hat_gradients(mesh)
-    keys, entries = np.unique(cells[:, :, None] * size + cells[:, None, :], return_inverse=True)
-    pattern = Pattern(keys, mesh.points)
+    pattern, entries = cell_pattern(cells, mesh.points)
 
     def shared_out(pieces: Ints, sizes: Floats, regions: Ints) -> Samples:
         """A vertex between two regions has a share in each."""
