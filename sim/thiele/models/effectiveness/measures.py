@@ -55,21 +55,18 @@ def _rate_ratios(balances: Balances, state: Floats) -> dict[str, list[float]]:
     """
     problem, grid = balances.problem, balances.grid
     consumed = -problem.yields[:, problem.key]
-    surface = grid.surface.values @ state * problem.scale
-
-    def surface_mean(fields: Floats) -> float:
-        return np.average(problem.rates(fields).values @ consumed, weights=grid.surface.weights)
-
+    inside, surface = (each.values @ state * problem.scale for each in (grid.volume, grid.surface))
     is_species = np.arange(len(problem.bulk)) < len(problem.species)
-    active = grid.volume.weights * problem.amounts[grid.volume.regions]
-    inside = problem.rates(grid.volume.values @ state * problem.scale).values @ consumed
+    one_film_each = [np.where(own, surface, problem.bulk) for own in (is_species, ~is_species)]
+    rates = problem.rates(np.vstack([inside, surface, *one_film_each])).values @ consumed
+    areas, active = grid.surface.weights, grid.volume.weights * problem.amounts[grid.volume.regions]
     with np.errstate(all="ignore"):
-        ratios = inside / surface_mean(surface)
-        films = [surface_mean(np.where(own, surface, problem.bulk)) for own in (is_species, ~is_species)]
+        at_surface, *with_films = rates[len(inside) :].reshape(3, -1) @ areas / areas.sum()
+        ratios = rates[: len(inside)] / at_surface
         return {
-            "internal": [np.average(ratios, weights=active)],
-            "unevenness": [np.average(np.abs(ratios - 1), weights=active)],
-            "film_effects": [rate / (problem.feed_rates @ consumed) for rate in films],
+            "internal": [ratios @ active / active.sum()],
+            "unevenness": [np.abs(ratios - 1) @ active / active.sum()],
+            "film_effects": [rate / (problem.feed_rates @ consumed) for rate in with_films],
         }
 
 

@@ -109,11 +109,13 @@ def results(scales: Scales, refined: BodyRefinement) -> dict[str, Any]:
     elif refined.numerics.steady_states == "all":
         (states, words), branch = _every_state(scales, refined), "lowest"
         summary |= states
+    # This evaluates the rates throughout the body, and a mechanism's findings are of the last points that it saw.
+    balances = closure(found.balances, found.states[0])
     return summary | {
         "branch": branch,
         "tolerance_met": refined.tolerance_met,
         "findings": [*problem.network.loaded, *problem.network.findings(), *findings, words],
-        "balances": closure(found.balances, found.states[0]),
+        "balances": balances,
         "convergence": [
             {"unknowns": each.states[0].state.size, "effectiveness": measures[Key("state", 0, "effectiveness", 0)]}
             for each, measures in zip(refined.solutions, refined.history, strict=True)
