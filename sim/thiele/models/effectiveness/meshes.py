@@ -7,15 +7,17 @@ from typing import Annotated, Literal, TypedDict
 import numpy as np
 from pydantic import Field
 
-from thiele.arrays import Floats
+from thiele.arrays import Floats, Ints
 from thiele.chemistry.catalyst import Catalyst
 from thiele.errors import InputError
+from thiele.geometry.gmsh_session import gmsh_open
 from thiele.geometry.grading import Grading
 from thiele.geometry.mesh import Mesh
 from thiele.geometry.shape import Shape
 from thiele.geometry.shapes import GeometryFile
 from thiele.inputs.fields import AnyCase, Duration, Tolerance
 from thiele.inputs.spec import Spec
+from thiele.numerics.copies import disjoint_union
 from thiele.numerics.discretization import Discretization
 from thiele.numerics.finite_elements import finite_elements
 from thiele.numerics.vertex_volumes import has_slivers, vertex_volumes
@@ -24,6 +26,7 @@ from thiele.numerics.vertex_volumes import has_slivers, vertex_volumes
 _MAX_UNKNOWNS = {"fv": (200_000, 700_000, 700_000), "fe": (200_000, 700_000, 200_000)}
 _TIGHT = {"fv": 1e-4, "fe": 1e-6}  # tolerances to which the coarsest mesh has nothing to add
 _LARGEST_KEPT = 2000  # cells of a mesh that is kept for the next run
+_LARGEST_AHEAD = 100  # cells of a first mesh whose next two are made with it, at the risk of being regraded
 _UNGRADED = 1e3  # m: stands for the endless reach of an inert region
 
 
@@ -69,21 +72,53 @@ class Meshes:
         self.penetration = penetration
         self.centre = math.inf  # m: the size of a central hot spot, where one must be resolved
         self._slivers: bool | None = None
+        self._made: dict[tuple[Grading, int, str], Mesh] = {}  # ahead of their use
+        self._has_meshed = False
 
-    def at(self, level: int, method: str | None = None) -> Discretization:
+    def _grading(self) -> Grading:
         # Rounding lets the cases of a curve or a fit share their meshes.
         depths = tuple(np.exp2(np.floor(np.log2(np.minimum(self.penetration, _UNGRADED)))).tolist())
-        grading = Grading(depths, self._catalyst.layer_depths(), self._numerics.tolerance, self._regions, self.centre)
-        method = method or self._numerics.method
+        return Grading(depths, self._catalyst.layer_depths(), self._numerics.tolerance, self._regions, self.centre)
+
+    def at(self, level: int, method: str | None = None) -> Discretization:
+        grading, method = self._grading(), method or self._numerics.method
         if isinstance(self.shape, GeometryFile):  # never kept, because a file can change
             mesh = self.shape.mesh(grading, level, _order(method))
             if self._slivers is None and method == "fv":  # all levels need the same scheme
                 self._slivers = has_slivers(mesh)
             return _discretize(mesh, method, bool(self._slivers))
         slot = _slot(self.shape, grading, level, method)
-        grid = slot[0] if slot else _discretize(self.shape.mesh(grading, level, _order(method)), method)
+        grid = slot[0] if slot else _discretize(self._built_in_mesh(grading, level, method), method)
         slot[:] = [grid] if len(grid.mesh.cells) <= _LARGEST_KEPT else []
         return grid
+
+    def _built_in_mesh(self, grading: Grading, level: int, method: str) -> Mesh:
+        """Starting gmsh costs about as much as a small mesh, so the first start serves the three that all runs need."""
+        key = grading, level, method
+        if key in self._made:
+            return self._made.pop(key)
+        with gmsh_open():
+            mesh = self.shape.mesh(grading, level, _order(method))
+            if not self._has_meshed and len(mesh.cells) <= _LARGEST_AHEAD:
+                finer = level + 1, level + 2
+                self._made = {(grading, each, method): self.shape.mesh(grading, each, _order(method)) for each in finer}
+        self._has_meshed = True
+        return mesh
+
+    def line_size(self, level: int) -> int | None:
+        """The number of points, if the body is meshed as a line."""
+        if isinstance(self.shape, GeometryFile):
+            return None
+        key = self._grading(), level, self._numerics.method
+        mesh = self._made[key] = self._built_in_mesh(*key)
+        return len(mesh.points) if mesh.dimension == 1 else None
+
+    def lines(self, levels: range) -> tuple[Discretization, Ints]:
+        """A line's meshes at several levels as one grid, and each unknown's place in `levels`."""
+        meshes = [self._built_in_mesh(self._grading(), level, self._numerics.method) for level in levels]
+        grid = _discretize(disjoint_union(meshes), self._numerics.method)
+        of_cells = np.repeat(np.arange(len(meshes), dtype=float), [len(mesh.cells) for mesh in meshes])
+        return grid, np.rint(grid.from_cells(of_cells[:, None])[:, 0]).astype(int)
 
     def can_refine(self, grid: Discretization, level: int, fields: int) -> bool:
         dimension = grid.mesh.dimension
@@ -99,6 +134,7 @@ def _order(method: str) -> int:
 
 @lru_cache(maxsize=24)
 def _slot(shape: Shape, grading: Grading, level: int, method: str) -> list[Discretization]:
+    """Holds the grid that an earlier run made, if it is small."""
     return []
 
 

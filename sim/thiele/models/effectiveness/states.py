@@ -146,7 +146,7 @@ def _first_that_works(attempts: list[Callable[[], Floats]]) -> Floats:
 def one_state(scales: Scales, balances: Balances, coarser: SteadyStates | None) -> SteadyStates:
     """The state that a body filled with the feed settles into."""
     bulk, problem = balances.bulk_state(), balances.problem
-    spent = balances.with_boundary_values(np.tile(scales.depletion.end / problem.scale, (len(bulk), 1)))
+    spent = balances.with_boundary_values(scales.depletion.end / problem.scale)
     attempts: list[Callable[[], Floats]] = []
     if coarser and not _is_linear(problem):
         guess = coarser.interpolated(coarser.states[0], balances).state
