@@ -6,7 +6,7 @@ import numpy as np
 import pymrm
 
 import thiele as th
-from timing import best_of, show
+from timing import best_of, in_turns, show
 
 MODULI = np.geomspace(0.1, 100, 100)  # of a second-order reaction in a sphere, on its radius
 
@@ -44,16 +44,14 @@ def with_pymrm(cells: int, stretch: float) -> np.ndarray:
 
 
 exact = ours(method="fe", tolerance=1e-8)
-for name, work in (
-    ("100-point η curve to 1e-4", partial(ours, tolerance=1e-4)),
-    ("as 100 separate runs", one_at_a_time),
-):
-    curve, seconds = best_of(7, work)
-    show(name, seconds, np.abs(curve / exact - 1).max())
 grids = ((cells, stretch) for cells in (100, 140, 200, 280, 400, 560) for stretch in (3, 4, 5))
 grid = next(grid for grid in grids if np.abs(with_pymrm(*grid) / exact - 1).max() < 1e-4)
-curve, seconds = best_of(7, partial(with_pymrm, *grid))
-show(f"pymrm, on the {grid[0]} graded cells that give 1e-4", seconds, np.abs(curve / exact - 1).max())
+names = "100-point η curve to 1e-4", f"pymrm, on the {grid[0]} graded cells that give 1e-4"
+timed = in_turns(20, partial(ours, tolerance=1e-4), partial(with_pymrm, *grid))
+for name, (curve, seconds) in zip(names, timed, strict=True):
+    show(name, seconds, np.abs(curve / exact - 1).max(), f"{seconds / timed[0][1]:.2f} times ours")
+curve, seconds = best_of(3, one_at_a_time)
+show("the curve as 100 separate runs", seconds, np.abs(curve / exact - 1).max())
 
 nickel = th.Catalyst(pore_diameter="20 nm", porosity=0.5, tortuosity=3, density="1.5 g/cm^3")
 feed = th.Conditions(temperature="400 degC", pressure="5 bar", composition={"CO2": 1, "H2": 4})

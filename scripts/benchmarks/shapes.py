@@ -9,7 +9,7 @@ from pathlib import Path
 import numpy as np
 
 import thiele as th
-from timing import best_of, peak_gigabytes, show
+from timing import best_of, in_turns, peak_gigabytes, show
 
 CELL = th.SquareCell(cell_density="600 cpsi", wall="3 mil", open_area=0.65)
 KINETICS, CATALYST = th.PowerLaw(k=100), th.Catalyst(diffusivity=1e-6)
@@ -49,11 +49,21 @@ def stock_fipy(cells: int) -> float:
 
 
 exact = plain_scikit_fem(128)
-for method, tolerance in (("fv", 1e-4), ("fe", 1e-6)):
-    result, seconds = best_of(
-        20, partial(th.effectiveness, CELL, KINETICS, CATALYST, method=method, tolerance=tolerance)
-    )
-    show(f"square cell, {method} to {tolerance:g}", seconds, abs(result.effectiveness / exact - 1))
+result, seconds = best_of(20, partial(th.effectiveness, CELL, KINETICS, CATALYST, tolerance=1e-4))
+show("square cell, fv to 0.0001", seconds, abs(result.effectiveness / exact - 1))
+
+
+def with_elements() -> float:
+    return th.effectiveness(CELL, KINETICS, CATALYST, method="fe", tolerance=1e-6).effectiveness
+
+
+# The peer is given the coarsest mesh that reaches the tolerance, and the coarsest that reaches our true error.
+targets = 1e-6, abs(with_elements() / exact - 1)
+needed = [next(n for n in range(4, 64) if abs(plain_scikit_fem(n) / exact - 1) < target) for target in targets]
+names = ["square cell, fe to 1e-06", *(f"plain scikit-fem, {cells} x {cells} cells" for cells in needed)]
+timed = in_turns(30, with_elements, *(partial(plain_scikit_fem, cells) for cells in needed))
+for name, (value, seconds) in zip(names, timed, strict=True):
+    show(name, seconds, abs(value / exact - 1), f"{seconds / timed[0][1]:.2f} times ours")
 
 
 def through_fipy(mesh: object) -> object:
@@ -67,9 +77,6 @@ def through_fipy(mesh: object) -> object:
 
 result, seconds = best_of(20, partial(th.pde.converge, through_fipy, CELL, 1e-4))
 show("square cell, FiPy's terms to 0.0001", seconds, abs(result.value / exact - 1))
-needed = next(cells for cells in range(4, 64) if abs(plain_scikit_fem(cells) / exact - 1) < 1e-6)
-value, seconds = best_of(20, partial(plain_scikit_fem, needed))
-show(f"plain scikit-fem, on the {needed} x {needed} cells that give 1e-6", seconds, abs(value / exact - 1))
 for cells in (10, 40, 160):
     value, seconds = best_of(3, partial(stock_fipy, cells))
     show(f"stock FiPy, {cells} x {cells} cells", seconds, abs(value / exact - 1))

@@ -10,17 +10,23 @@ os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 T = TypeVar("T")
 
 
-def best_of(repeats: int, work: Callable[[], T]) -> tuple[T, float]:
+def best_of(repeats: int, work: Callable[[], T], clock: Callable[[], float] = time.perf_counter) -> tuple[T, float]:
     """The result and the shortest time in seconds. No mesh is carried over from one run to the next."""
     from thiele.models.effectiveness.meshes import forget_meshes
 
     times = []
     for _ in range(repeats):
         forget_meshes()
-        start = time.perf_counter()
+        start = clock()
         result = work()
-        times.append(time.perf_counter() - start)
+        times.append(clock() - start)
     return result, min(times)
+
+
+def in_turns(repeats: int, *works: Callable[[], T]) -> list[tuple[T, float]]:
+    """Each one's result and shortest processor time. They take turns, so that a busy spell slows them alike."""
+    rounds = [[best_of(1, work, time.process_time) for work in works] for _ in range(repeats)]
+    return [min(runs, key=lambda run: run[1]) for runs in zip(*rounds, strict=True)]
 
 
 def peak_gigabytes() -> float:
