@@ -1,6 +1,7 @@
 """The shapes that a case can name."""
 
 from thiele.geometry.shape import Shape
+from thiele.geometry.shapes.daisy import Daisy
 from thiele.geometry.shapes.lobes import Quadrilobe, Trilobe
 from thiele.geometry.shapes.multi_hole import MultiHoleCylinder
 from thiele.geometry.shapes.polygonal_cells import HexagonalCell, SquareCell, TriangularCell
@@ -11,7 +12,7 @@ from thiele.inputs.arguments import by_name, require_one_of
 
 SHAPES: dict[str, type[Shape]] = by_name(
     "shape",
-    *(Slab, Sphere, Cylinder, Ring, Trilobe, Quadrilobe, MultiHoleCylinder),
+    *(Slab, Sphere, Cylinder, Ring, Trilobe, Quadrilobe, MultiHoleCylinder, Daisy),
     *(SquareCell, HexagonalCell, TriangularCell, SinusoidalCell, GeometryFile),
 )
 
