@@ -22,7 +22,31 @@ MODELS = (
 
 
 def run(case: str | PathLike[str]) -> Result:
-    """Run a case file."""
+    """Run a case file.
+
+    Parameters
+    ----------
+    case : str or path
+        A TOML file. Paths in it count from its own folder.
+
+    Returns
+    -------
+    Result
+        In SI units. Nothing is written until it is saved.
+
+    Examples
+    --------
+    >>> import thiele as th
+    >>> from pathlib import Path
+    >>> _ = Path("slab.toml").write_text('''
+    ... model = "effectiveness"
+    ... geometry = { shape = "slab", thickness = "2 mm" }
+    ... kinetics = { type = "power-law", k = "1 1/s" }
+    ... catalyst = { diffusivity = "1e-6 m^2/s" }
+    ... ''')
+    >>> print(f"{th.run('slab.toml').effectiveness:.3f}")
+    0.762
+    """
     path = Path(case)
     try:
         with relative_to(locate(path).parent):

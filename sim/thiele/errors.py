@@ -6,13 +6,44 @@ from difflib import get_close_matches
 
 
 class ThieleError(Exception):
-    """A failure whose message is written for the user."""
+    """A failure whose message is written for the user.
+
+    Attributes
+    ----------
+    exit_code : int
+        The status with which the command line ends.
+
+    Examples
+    --------
+    >>> import thiele as th
+    >>> issubclass(th.InputError, th.ThieleError) and issubclass(th.ConvergenceError, th.ThieleError)
+    True
+    """
 
     exit_code = 1
 
 
 class InputError(ThieleError, ValueError):
-    """The input is wrong. `key` is the dotted name of the setting at fault and `source` its file."""
+    """The input is wrong. The command line ends with status 2.
+
+    Parameters
+    ----------
+    problem : str
+        What is wrong, and the cure.
+    key : str
+        The dotted name of the setting at fault.
+    source : str
+        The file that has it.
+
+    Examples
+    --------
+    >>> import thiele as th
+    >>> try:
+    ...     th.Ring(diameter="4 mm", hole_diameter="5 mm")
+    ... except th.InputError as error:
+    ...     print(error)
+    hole_diameter: must be less than the diameter, 4 mm.
+    """
 
     exit_code = 2
 
@@ -31,13 +62,37 @@ class InputError(ThieleError, ValueError):
 
 
 class ConvergenceError(ThieleError):
-    """The solver found no solution that it can vouch for."""
+    """The solver found no solution that it can vouch for.
+
+    The message says where it stalled and what to try. The command line ends with status 3.
+
+    Examples
+    --------
+    >>> import thiele as th
+    >>> def effectiveness_or_none(*inputs):
+    ...     try:
+    ...         return th.effectiveness(*inputs).effectiveness
+    ...     except th.ConvergenceError:
+    ...         return None
+    """
 
     exit_code = 3
 
 
 class ThieleWarning(UserWarning):
-    """The result stands, with a reservation."""
+    """The result stands, with a reservation.
+
+    A result lists its reservations in `warnings` too.
+
+    Examples
+    --------
+    >>> import thiele as th
+    >>> import warnings
+    >>> with warnings.catch_warnings(action="error", category=th.ThieleWarning):  # accept no reservation
+    ...     result = th.effectiveness(th.Slab(thickness="2 mm"), th.PowerLaw(k=1), th.Catalyst(diffusivity=1e-6))
+    >>> result.warnings
+    []
+    """
 
 
 @contextmanager

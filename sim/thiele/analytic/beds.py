@@ -13,7 +13,30 @@ def _constants(table: dict[str, tuple[float, float, float]], shape: str) -> tupl
 
 
 def ergun(diameter: float, porosity: float, velocity: float, density: float, viscosity: float) -> float:
-    """Ergun's pressure gradient, Pa/m."""
+    """Ergun's pressure gradient, Pa/m.
+
+    Parameters
+    ----------
+    diameter : float
+        Of the sphere with a particle's ratio of volume to surface, m.
+    porosity : float
+        The bed's void fraction.
+    velocity : float
+        The superficial one, m/s.
+    density, viscosity : float
+        The fluid's, in kg/m³ and Pa s.
+
+    Returns
+    -------
+    float
+        The pressure drop per length, Pa/m.
+
+    Examples
+    --------
+    >>> import thiele as th
+    >>> print(f"{th.analytic.ergun(3e-3, 0.4, 1.0, 1.2, 1.8e-5):.0f}")
+    8250
+    """
     solid = 1 - porosity
     return (
         solid * velocity / (porosity**3 * diameter) * (150 * viscosity * solid / diameter + 1.75 * density * velocity)
@@ -29,7 +52,34 @@ def eisfeld_schnitzlein(
     tube_diameter: float,
     shape: str = "spheres",
 ) -> float:
-    """The pressure gradient with the wall's effect, Pa/m (Eisfeld and Schnitzlein 2001), to about 17%."""
+    """The pressure gradient with the wall's effect, Pa/m (Eisfeld and Schnitzlein 2001), to about 17%.
+
+    Parameters
+    ----------
+    diameter : float
+        Of the sphere with a particle's ratio of volume to surface, m.
+    porosity : float
+        The bed's void fraction.
+    velocity : float
+        The superficial one, m/s.
+    density, viscosity : float
+        The fluid's, in kg/m³ and Pa s.
+    tube_diameter : float
+        m.
+    shape : {"spheres", "cylinders"}
+        The particles'.
+
+    Returns
+    -------
+    float
+        The pressure drop per length, Pa/m.
+
+    Examples
+    --------
+    >>> import thiele as th
+    >>> print(f"{th.analytic.eisfeld_schnitzlein(3e-3, 0.4, 1.0, 1.2, 1.8e-5, tube_diameter=0.025):.0f}")
+    7633
+    """
     viscous, narrow, wide = _constants(_WALL_CONSTANTS, shape)
     solid, ratio = 1 - porosity, diameter / tube_diameter
     wall = 1 + 2 * ratio / (3 * solid)
@@ -40,6 +90,25 @@ def eisfeld_schnitzlein(
 
 
 def bed_porosity(diameter_ratio: float, shape: str = "spheres") -> float:
-    """Of a settled bed (Benyahia and O'Neill 2005), from the tube's over the equal-volume diameter."""
+    """The mean porosity of a settled bed (Benyahia and O'Neill 2005).
+
+    Parameters
+    ----------
+    diameter_ratio : float
+        The tube's diameter over that of the sphere with a particle's volume.
+    shape : {"spheres", "cylinders"}
+        The particles'.
+
+    Returns
+    -------
+    float
+        The void fraction.
+
+    Examples
+    --------
+    >>> import thiele as th
+    >>> print(f"{th.analytic.bed_porosity(10):.3f}")
+    0.404
+    """
     far, gain, shift = _constants(_POROSITY_CONSTANTS, shape)
     return far + gain / (diameter_ratio + shift) ** 2

@@ -38,19 +38,76 @@ def _require_ratio(value: float, low: float, high: float, key: str) -> None:
 
 
 def slab(modulus: ArrayLike, biot: float = math.inf) -> Any:
-    """A plate exposed on both faces. The length is half its thickness."""
+    """The first-order effectiveness factor of a plate exposed on both faces.
+
+    Parameters
+    ----------
+    modulus : float or array
+        The Thiele modulus, (thickness/2)·sqrt(k/D), with k in 1/s and D in m²/s.
+    biot : float, optional
+        The Biot number, (thickness/2)·k_film/D. No film if left out.
+
+    Returns
+    -------
+    float or array
+        The effectiveness factor.
+
+    Examples
+    --------
+    >>> import thiele as th
+    >>> print(f"{th.analytic.slab(1):.4f}")
+    0.7616
+    """
     phi = _moduli(modulus)
     return _with_film(np.tanh(phi) / phi, phi, 1, biot)
 
 
 def cylinder(modulus: ArrayLike, biot: float = math.inf) -> Any:
-    """An infinitely long cylinder. The length is its radius."""
+    """The first-order effectiveness factor of an infinitely long cylinder.
+
+    Parameters
+    ----------
+    modulus : float or array
+        The Thiele modulus, radius·sqrt(k/D), with k in 1/s and D in m²/s.
+    biot : float, optional
+        The Biot number, radius·k_film/D. No film if left out.
+
+    Returns
+    -------
+    float or array
+        The effectiveness factor.
+
+    Examples
+    --------
+    >>> import thiele as th
+    >>> print(f"{th.analytic.cylinder(2):.4f}")
+    0.6978
+    """
     phi = _moduli(modulus)
     return _with_film(2 * i1e(phi) / (phi * i0e(phi)), phi, 1 / 2, biot)
 
 
 def sphere(modulus: ArrayLike, biot: float = math.inf) -> Any:
-    """A sphere. The length is its radius."""
+    """The first-order effectiveness factor of a sphere.
+
+    Parameters
+    ----------
+    modulus : float or array
+        The Thiele modulus, radius·sqrt(k/D), with k in 1/s and D in m²/s.
+    biot : float, optional
+        The Biot number, radius·k_film/D. No film if left out.
+
+    Returns
+    -------
+    float or array
+        The effectiveness factor.
+
+    Examples
+    --------
+    >>> import thiele as th
+    >>> print(f"{th.analytic.sphere(3):.4f}")
+    0.6716
+    """
     phi = _moduli(modulus)
     # Near zero the closed form is a small difference of large terms.
     series = 1 - phi**2 / 15 + 2 * phi**4 / 315 - phi**6 / 1575
@@ -58,9 +115,27 @@ def sphere(modulus: ArrayLike, biot: float = math.inf) -> Any:
 
 
 def tube(modulus: ArrayLike, radius_ratio: float, biot: float = math.inf) -> Any:
-    """A coat inside a round channel, closed at its back. The length is the channel's radius.
+    """The first-order effectiveness factor of a coat inside a round channel, closed at its back.
 
-    `radius_ratio` is the back's radius over the channel's.
+    Parameters
+    ----------
+    modulus : float or array
+        The Thiele modulus, (channel's radius)·sqrt(k/D), with k in 1/s and D in m²/s.
+    radius_ratio : float
+        The radius of the coat's back over the channel's.
+    biot : float, optional
+        The Biot number, (channel's radius)·k_film/D. No film if left out.
+
+    Returns
+    -------
+    float or array
+        The effectiveness factor.
+
+    Examples
+    --------
+    >>> import thiele as th
+    >>> print(f"{th.analytic.tube(2, radius_ratio=1.5):.4f}")
+    0.7221
     """
     _require_ratio(radius_ratio, 1, math.inf, "radius_ratio")
     inner = _moduli(modulus)
@@ -73,9 +148,27 @@ def tube(modulus: ArrayLike, radius_ratio: float, biot: float = math.inf) -> Any
 
 
 def ring(modulus: ArrayLike, hole_ratio: float, biot: float = math.inf) -> Any:
-    """An infinitely long ring, exposed inside and out. The length is its outer radius.
+    """The first-order effectiveness factor of an infinitely long ring, exposed inside and out.
 
-    `hole_ratio` is the hole's diameter over the outer one.
+    Parameters
+    ----------
+    modulus : float or array
+        The Thiele modulus, (outer radius)·sqrt(k/D), with k in 1/s and D in m²/s.
+    hole_ratio : float
+        The hole's diameter over the outer one.
+    biot : float, optional
+        The Biot number, (outer radius)·k_film/D. No film if left out.
+
+    Returns
+    -------
+    float or array
+        The effectiveness factor.
+
+    Examples
+    --------
+    >>> import thiele as th
+    >>> print(f"{th.analytic.ring(4, hole_ratio=0.5):.4f}")
+    0.7604
     """
     _require_ratio(hole_ratio, 0, 1, "hole_ratio")
     _require_ratio(1 / biot if biot else 0, -_TINY, math.inf, "1/biot")
@@ -91,12 +184,52 @@ def ring(modulus: ArrayLike, hole_ratio: float, biot: float = math.inf) -> Any:
 
 
 def finite_cylinder(modulus: ArrayLike, height_ratio: float) -> Any:
-    """A cylinder exposed all over. The length is its radius, and `height_ratio` is height over diameter."""
+    """The first-order effectiveness factor of a cylinder exposed all over.
+
+    Parameters
+    ----------
+    modulus : float or array
+        The Thiele modulus, radius·sqrt(k/D), with k in 1/s and D in m²/s.
+    height_ratio : float
+        The height over the outer diameter.
+
+    Returns
+    -------
+    float or array
+        The effectiveness factor.
+
+    Examples
+    --------
+    >>> import thiele as th
+    >>> print(f"{th.analytic.finite_cylinder(2, height_ratio=1):.4f}")
+    0.7908
+    """
     return _with_ends(cylinder, modulus, height_ratio)
 
 
 def finite_ring(modulus: ArrayLike, hole_ratio: float, height_ratio: float) -> Any:
-    """A ring exposed all over, with the length and ratios of `ring` and `finite_cylinder`."""
+    """The first-order effectiveness factor of a ring exposed all over.
+
+    Parameters
+    ----------
+    modulus : float or array
+        The Thiele modulus, (outer radius)·sqrt(k/D), with k in 1/s and D in m²/s.
+    hole_ratio : float
+        The hole's diameter over the outer one.
+    height_ratio : float
+        The height over the outer diameter.
+
+    Returns
+    -------
+    float or array
+        The effectiveness factor.
+
+    Examples
+    --------
+    >>> import thiele as th
+    >>> print(f"{th.analytic.finite_ring(4, hole_ratio=0.5, height_ratio=1):.4f}")
+    0.7923
+    """
     return _with_ends(lambda phi: ring(phi, hole_ratio), modulus, height_ratio)
 
 

@@ -18,7 +18,29 @@ def generalized_modulus(
 ) -> float:
     """Aris's modulus, length·r(c)/sqrt(2·D·∫r dc), with which η tends to 1/modulus for every shape and rate.
 
-    All is in SI. `length` is volume over surface, and the integral starts at the `equilibrium` concentration.
+    Parameters
+    ----------
+    rate : callable
+        mol/(m³ s), as a function of the concentration.
+    concentration : float
+        At the surface, mol/m³.
+    diffusivity : float
+        The effective one, m²/s.
+    length : float
+        Volume over surface, m.
+    equilibrium : float, optional
+        The concentration at which the integral starts, mol/m³.
+
+    Returns
+    -------
+    float
+        The generalized Thiele modulus.
+
+    Examples
+    --------
+    >>> import thiele as th
+    >>> print(f"{th.analytic.generalized_modulus(lambda c: c**2, 1.0, 1e-6, 1e-3):.4f}")
+    1.2247
     """
     from scipy.integrate import quad  # slow to load
 
@@ -31,8 +53,27 @@ def generalized_modulus(
 def slice_method(modulus: ArrayLike, sides: int, apothem_ratio: float) -> Any:
     """Tsuneki's (2019) η of the coat between a round channel and a regular polygon.
 
-    Each thin sector counts as part of a tube, so nothing diffuses around the channel. `modulus` is
-    radius·sqrt(k/D), and `apothem_ratio` is the distance from the axis to the wall over the channel's radius.
+    Each thin sector counts as part of a tube, so nothing diffuses around the channel.
+
+    Parameters
+    ----------
+    modulus : float or array
+        The Thiele modulus, (channel's radius)·sqrt(k/D), with k in 1/s and D in m²/s.
+    sides : int
+        Of the polygon.
+    apothem_ratio : float
+        The distance from the axis to the wall, over the channel's radius.
+
+    Returns
+    -------
+    float or array
+        The effectiveness factor.
+
+    Examples
+    --------
+    >>> import thiele as th
+    >>> print(f"{th.analytic.slice_method(2, sides=4, apothem_ratio=1.1):.4f}")
+    0.8590
     """
     if sides < 3 or not apothem_ratio >= 1:
         raise InputError("the polygon needs three sides or more, and an apothem_ratio of at least 1.")

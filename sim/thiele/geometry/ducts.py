@@ -46,7 +46,23 @@ class Duct(Spec):
 
 
 class Plates(Duct):
-    """Two parallel plates, both catalytic. Flows are per metre of their width."""
+    """Two parallel plates, both catalytic. Flows are per metre of their width.
+
+    Parameters
+    ----------
+    gap : float or str
+        The open distance between the plates, m.
+    length : float or str
+        The whole length, m.
+    inert_length : float or str, optional
+        How much of that is bare wall before the catalyst, m.
+
+    Examples
+    --------
+    >>> import thiele as th
+    >>> th.Plates(gap="1 mm", length="10 cm").hydraulic_diameter
+    0.002
+    """
 
     shape: Literal["plates"] = "plates"
     gap: Length = Field(description="the open distance between the plates")
@@ -61,7 +77,23 @@ class Plates(Duct):
 
 
 class Tube(Duct):
-    """A round tube."""
+    """A round tube.
+
+    Parameters
+    ----------
+    diameter : float or str
+        The open diameter, m.
+    length : float or str
+        The whole length, m.
+    inert_length : float or str, optional
+        How much of that is bare wall before the catalyst, m.
+
+    Examples
+    --------
+    >>> import thiele as th
+    >>> print(f"{th.Tube(diameter='2 mm', length='10 cm').flow_area:.3e} m²")
+    3.142e-06 m²
+    """
 
     shape: Literal["tube"] = "tube"
     diameter: Length = Field(description="the open diameter")
@@ -76,7 +108,24 @@ class Tube(Duct):
 
 
 class Monolith(Duct):
-    """One channel of a honeycomb."""
+    """One channel of a honeycomb.
+
+    Parameters
+    ----------
+    cell : SquareCell, HexagonalCell, TriangularCell or SinusoidalCell
+        The cross-section, with its coat.
+    length : float or str
+        The whole length, m.
+    inert_length : float or str, optional
+        How much of that is bare wall before the catalyst, m.
+
+    Examples
+    --------
+    >>> import thiele as th
+    >>> cell = th.SquareCell(cell_density="600 cpsi", wall="3 mil", open_area=0.65)
+    >>> print(f"{1e3 * th.Monolith(cell=cell, length='10 cm').hydraulic_diameter:.3f} mm")
+    0.943 mm
+    """
 
     shape: Literal["monolith"] = "monolith"
     cell: Annotated[HoneycombCell, BeforeValidator(lambda table: choose(table, "shape", _CELLS, HoneycombCell))] = (

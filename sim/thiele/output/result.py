@@ -15,7 +15,26 @@ from thiele.output.writer import write
 
 
 class Result:
-    """What a run found. Every key of `summary`, which is summary.json, is an attribute too."""
+    """What a run found. Every key of `summary`, which is summary.json, is an attribute too.
+
+    Models and `load` make results. Printing one gives its headline.
+
+    Attributes
+    ----------
+    summary : dict
+        The results, the inputs and the warnings, in SI units with mol. NAME_error is the estimated error of NAME.
+    fields : pyvista.DataSet or None
+        The fields on the whole body.
+    tables : dict
+        Profiles and curves, as columns by name.
+
+    Examples
+    --------
+    >>> import thiele as th
+    >>> result = th.effectiveness(th.Slab(thickness="2 mm"), th.PowerLaw(k=1), th.Catalyst(diffusivity=1e-6))
+    >>> print(f"{result.effectiveness:.3f}", result.effectiveness_error < 1e-3)
+    0.762 True
+    """
 
     def __init__(
         self,
@@ -59,21 +78,74 @@ class Result:
 
     @property
     def fields(self) -> Any:
-        """The fields on the whole body, as a PyVista dataset in SI units; None if the model has none."""
+        """The fields on the whole body, as a PyVista dataset in SI units; None if the model has none.
+
+        Examples
+        --------
+        >>> import thiele as th
+        >>> result = th.effectiveness(th.Slab(thickness="2 mm"), th.PowerLaw(k=1), th.Catalyst(diffusivity=1e-6))
+        >>> "concentration" in result.fields.array_names
+        True
+        """
         return self._dataset(next(iter(self._makers))) if self._makers else None
 
     @cached_property
     def tables(self) -> dict[str, Table]:
-        """What goes into the CSV files: for each, its columns by name."""
+        """What goes into the CSV files: for each, its columns by name, in SI units.
+
+        Examples
+        --------
+        >>> import thiele as th
+        >>> result = th.effectiveness(th.Slab(thickness="2 mm"), th.PowerLaw(k=1), th.Catalyst(diffusivity=1e-6))
+        >>> list(result.tables)
+        ['profiles']
+        """
         return self._make_tables()
 
     def save(self, folder: str | PathLike[str]) -> Path:
-        """Write summary.json, the fields, the tables and report.html, and return the folder."""
+        """Write summary.json, the fields, the tables and report.html, and return the folder.
+
+        Parameters
+        ----------
+        folder : str or path
+            It is made if need be. An earlier result there is replaced, and no other file.
+
+        Returns
+        -------
+        pathlib.Path
+            The folder.
+
+        Examples
+        --------
+        >>> import thiele as th
+        >>> result = th.effectiveness(th.Slab(thickness="2 mm"), th.PowerLaw(k=1), th.Catalyst(diffusivity=1e-6))
+        >>> (result.save("slab") / "report.html").exists()
+        True
+        """
         return write(self._contents(), Path(folder))
 
     def plot(self, field: str | None = None, png: str | PathLike[str] | None = None) -> Path | None:
         """Show a field in a PyVista window, or write a picture and return its path.
 
         Without a display, or with `png`, there is no window.
+
+        Parameters
+        ----------
+        field : str, optional
+            One of `fields.array_names`, such as "rate". The main one if left out.
+        png : str or path, optional
+            The picture to write.
+
+        Returns
+        -------
+        pathlib.Path or None
+            The picture, or None after a window.
+
+        Examples
+        --------
+        >>> import thiele as th
+        >>> result = th.effectiveness(th.Slab(thickness="2 mm"), th.PowerLaw(k=1), th.Catalyst(diffusivity=1e-6))
+        >>> result.plot("rate", png="rate.png").name
+        'rate.png'
         """
         return show(self._contents(), field, Path(png) if png else None)

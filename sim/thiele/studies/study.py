@@ -29,8 +29,32 @@ def study(
 ) -> Result:
     """Run a case for many inputs, and keep each run in `folder` as it ends. A second call goes on from there.
 
-    `case` is a case file, or its tables as a dictionary, in which input objects may stand. `sweep` replaces its
-    [sweep] table. The runs go to `workers` local processes, one a core by default, or to a Dask `scheduler`.
+    Parameters
+    ----------
+    case : str, path or dict
+        A case file, or its tables as a dictionary, in which input objects may stand.
+    folder : str or path
+        For the runs, results.csv and the report.
+    sweep : dict, optional
+        Replaces the case's [sweep] table: dotted inputs, each with a list of values or a range, and options.
+    workers : int, optional
+        The number of local processes. One a core if left out.
+    scheduler : str, optional
+        The address of a Dask scheduler, to run there instead.
+
+    Returns
+    -------
+    Result
+        Its ``tables["results"]`` has a row for each run, with results in SI units.
+
+    Examples
+    --------
+    >>> import thiele as th
+    >>> slab, catalyst = th.Slab(thickness="2 mm"), th.Catalyst(diffusivity=1e-6)
+    >>> case = {"model": "effectiveness", "geometry": slab, "kinetics": th.PowerLaw(k=1), "catalyst": catalyst}
+    >>> runs = th.study(case, "sweep", {"kinetics.k": [1, 4]}, workers=1)
+    >>> print(runs.tables["results"]["effectiveness"].round(3))
+    [0.762 0.482]
     """
     source = "" if isinstance(case, Mapping) else str(case)
     try:
@@ -48,7 +72,29 @@ def study(
 
 
 def rerun(folder: str | PathLike[str], run: int) -> Result:
-    """One row of a study, solved again with its fields."""
+    """One row of a study, solved again with its fields.
+
+    Parameters
+    ----------
+    folder : str or path
+        The study's folder.
+    run : int
+        The row's number in results.csv.
+
+    Returns
+    -------
+    Result
+        As the model gives it, in SI units.
+
+    Examples
+    --------
+    >>> import thiele as th
+    >>> slab, catalyst = th.Slab(thickness="2 mm"), th.Catalyst(diffusivity=1e-6)
+    >>> case = {"model": "effectiveness", "geometry": slab, "kinetics": th.PowerLaw(k=1), "catalyst": catalyst}
+    >>> runs = th.study(case, "sweep", {"kinetics.k": [1, 4]}, workers=1)
+    >>> print(f"{th.rerun('sweep', 1).effectiveness:.3f}")
+    0.482
+    """
     if not Path(folder, FILE).is_file():
         raise InputError(f"{folder} holds no study. Give the folder that has its results.csv.")
     with open_store(Path(folder)) as store:

@@ -27,6 +27,7 @@ _SETTINGS = {
     "distributed.admin.low-level-log-length": 100,
     "distributed.admin.system-monitor.gil.enabled": False,
 }
+_MOST_STARTS = 6  # of each worker with no run finished in between, after which none is taken to be able to start
 _WORKER_SCRIPT = Path(__file__).with_name("worker_process.py")
 
 
@@ -48,7 +49,7 @@ class Workers(ExitStack):
         self._client: Any = None
         self._check: ClusterCheck | None = None
         self._processes: list[subprocess.Popen[bytes]] = []
-        self._barren_starts = 0
+        self._starts_since_a_result = 0
 
     def _connect(self) -> None:
         import dask  # slow to load
@@ -93,8 +94,8 @@ class Workers(ExitStack):
         self._processes = [each for each in self._processes if each.poll() is None]
         environment = os.environ | dict.fromkeys(_THREADS, str(max(1, cores() // self._count)))
         while not self._scheduler and len(self._processes) < self._count:
-            self._barren_starts += 1
-            if self._barren_starts > 6 * self._count:
+            self._starts_since_a_result += 1
+            if self._starts_since_a_result > _MOST_STARTS * self._count:
                 raise InputError("the worker processes keep dying, perhaps for want of memory. Use fewer.", "workers")
             arguments = [self._client.scheduler.address, self._scratch, str(os.getpid())]
             command = [sys.executable, "-P", str(_WORKER_SCRIPT), *arguments]
@@ -116,7 +117,7 @@ class Workers(ExitStack):
             self._replace_the_dead()
             for future in wait(flying, timeout=1, return_when=FIRST_COMPLETED).done:
                 keep(flying.pop(future), self._row_of(future))
-                self._barren_starts = 0
+                self._starts_since_a_result = 0
 
     def _submit(self, case: dict[str, Any], files: Files) -> Future[dict[str, Any]]:
         """A future that is done only once the row is here.

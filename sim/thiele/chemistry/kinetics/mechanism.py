@@ -41,7 +41,27 @@ def _found(name: str) -> str:
 
 
 class Mechanism(Kinetics):
-    """Elementary steps on a surface, per area of catalyst, and perhaps in the gas."""
+    """Elementary steps on a surface, per area of catalyst, and perhaps in the gas.
+
+    Parameters
+    ----------
+    file : str or path
+        A Cantera YAML file, a Chemkin gas mechanism, or a built-in name. The file states its own units. Rates come out
+        in mol/(m² s).
+    surface : str, optional
+        The surface phase's name, if there are several.
+    gas_reactions : bool
+        Whether the gas reacts too.
+    initial_coverage : dict, optional
+        Fractions of all the sites at start-up, by species. The file's if left out.
+    surface_file, thermo_file, transport_file : str or path, optional
+        The other files of a Chemkin mechanism.
+
+    Examples
+    --------
+    >>> import thiele as th
+    >>> kinetics = th.Mechanism(file="rh-no-co")
+    """
 
     type: Literal["mechanism"] = "mechanism"
     file: Annotated[str, BeforeValidator(str), AfterValidator(_found)] = Field(

@@ -18,7 +18,28 @@ from thiele.inputs.fields import Length
 
 
 class MultiHoleCylinder(Extrudate):
-    """A cylinder with equal holes, exposed all over."""
+    """A cylinder with equal holes, exposed all over.
+
+    Parameters
+    ----------
+    diameter, hole_diameter : float or str
+        Of the cylinder and of each hole, m.
+    holes : int
+        From 2 to 25, the central one included.
+    central_hole : bool, optional
+        Whether one hole is on the axis. By default, from five holes on.
+    hole_circle : float or str, optional
+        The diameter of the circle through the holes' centres, m. By default the webs are even.
+    height : float or str, optional
+        m. Infinite if left out.
+
+    Examples
+    --------
+    >>> import thiele as th
+    >>> pellet = th.MultiHoleCylinder(diameter="16 mm", holes=7, hole_diameter="3 mm")
+    >>> print(f"{1e3 * pellet.volume / pellet.surface_area:.2f} mm")
+    1.30 mm
+    """
 
     shape: Literal["multi-hole-cylinder"] = "multi-hole-cylinder"
     diameter: Length = Field(description="the outer diameter")

@@ -43,21 +43,87 @@ class _PolygonalCell(HoneycombCell):
 
 
 class TriangularCell(_PolygonalCell):
-    """A honeycomb cell that is an equilateral triangle."""
+    """A honeycomb cell that is an equilateral triangle.
+
+    Parameters
+    ----------
+    cell_density : float or str
+        Cells per frontal area, 1/m², or as in "600 cpsi".
+    wall : float or str
+        The bare wall's thickness, m.
+    coat : {"round", "even", "fillet", "extruded"}
+        The channel's outline. An extruded cell has no coat: its wall is the catalyst.
+    open_area, coat_fraction, coat_thickness : float or str, optional
+        One of them gives the amount of coat: the channel's or the coat's share of the frontal area, or the coat's least
+        thickness in m.
+    fillet_radius : float or str, optional
+        Of the channel's corners, m.
+
+    Examples
+    --------
+    >>> import thiele as th
+    >>> cell = th.TriangularCell(cell_density="600 cpsi", wall="3 mil", open_area=0.5)
+    >>> print(f"{1e6 * cell.channel_area:.3f} mm²")
+    0.538 mm²
+    """
 
     shape: Literal["triangular-cell"] = "triangular-cell"
     _sides = 3
 
 
 class SquareCell(_PolygonalCell):
-    """A square honeycomb cell."""
+    """A square honeycomb cell.
+
+    Parameters
+    ----------
+    cell_density : float or str
+        Cells per frontal area, 1/m², or as in "600 cpsi".
+    wall : float or str
+        The bare wall's thickness, m.
+    coat : {"round", "even", "fillet", "extruded"}
+        The channel's outline. An extruded cell has no coat: its wall is the catalyst.
+    open_area, coat_fraction, coat_thickness : float or str, optional
+        One of them gives the amount of coat: the channel's or the coat's share of the frontal area, or the coat's least
+        thickness in m.
+    fillet_radius : float or str, optional
+        Of the channel's corners, m.
+
+    Examples
+    --------
+    >>> import thiele as th
+    >>> cell = th.SquareCell(cell_density="600 cpsi", wall="3 mil", open_area=0.65)
+    >>> print(f"{1e6 * cell.channel_area:.3f} mm²")
+    0.699 mm²
+    """
 
     shape: Literal["square-cell"] = "square-cell"
     _sides = 4
 
 
 class HexagonalCell(_PolygonalCell):
-    """A hexagonal honeycomb cell."""
+    """A hexagonal honeycomb cell.
+
+    Parameters
+    ----------
+    cell_density : float or str
+        Cells per frontal area, 1/m², or as in "600 cpsi".
+    wall : float or str
+        The bare wall's thickness, m.
+    coat : {"round", "even", "fillet", "extruded"}
+        The channel's outline. An extruded cell has no coat: its wall is the catalyst.
+    open_area, coat_fraction, coat_thickness : float or str, optional
+        One of them gives the amount of coat: the channel's or the coat's share of the frontal area, or the coat's least
+        thickness in m.
+    fillet_radius : float or str, optional
+        Of the channel's corners, m.
+
+    Examples
+    --------
+    >>> import thiele as th
+    >>> cell = th.HexagonalCell(cell_density="600 cpsi", wall="3 mil", open_area=0.7)
+    >>> print(f"{1e6 * cell.channel_area:.3f} mm²")
+    0.753 mm²
+    """
 
     shape: Literal["hexagonal-cell"] = "hexagonal-cell"
     _sides = 6

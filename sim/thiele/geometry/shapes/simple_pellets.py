@@ -17,7 +17,22 @@ from thiele.inputs.fields import Length
 
 
 class Slab(Shape):
-    """A plate exposed on all its faces. It is infinite in each direction that is left out."""
+    """A plate exposed on all its faces. It is infinite in each direction that is left out.
+
+    Parameters
+    ----------
+    thickness : float or str
+        Between the two faces, m.
+    width, height : float or str, optional
+        The other two sides, m.
+
+    Examples
+    --------
+    >>> import thiele as th
+    >>> plate = th.Slab(thickness="2 mm")
+    >>> plate.volume / plate.surface_area
+    0.001
+    """
 
     shape: Literal["slab"] = "slab"
     thickness: Length = Field(description="the distance between the two faces")
@@ -51,7 +66,19 @@ class Slab(Shape):
 
 
 class Sphere(Shape):
-    """A sphere."""
+    """A sphere.
+
+    Parameters
+    ----------
+    diameter : float or str
+        In m, or with a unit, as in "3 mm".
+
+    Examples
+    --------
+    >>> import thiele as th
+    >>> print(f"{th.Sphere(diameter='3 mm').volume:.3e} m³")
+    1.414e-08 m³
+    """
 
     shape: Literal["sphere"] = "sphere"
     diameter: Length = Field(description="the diameter")
@@ -93,7 +120,22 @@ class _Revolved(Extrudate):
 
 
 class Cylinder(_Revolved):
-    """A solid cylinder, exposed all over."""
+    """A solid cylinder, exposed all over.
+
+    Parameters
+    ----------
+    diameter : float or str
+        m.
+    height : float or str, optional
+        m. Infinite if left out.
+
+    Examples
+    --------
+    >>> import thiele as th
+    >>> tablet = th.Cylinder(diameter="6 mm", height="6 mm")
+    >>> print(f"{1e3 * tablet.volume / tablet.surface_area:.2f} mm")
+    1.00 mm
+    """
 
     shape: Literal["cylinder"] = "cylinder"
 
@@ -107,7 +149,22 @@ class Cylinder(_Revolved):
 
 
 class Ring(_Revolved):
-    """A hollow cylinder, exposed inside and out."""
+    """A hollow cylinder, exposed inside and out.
+
+    Parameters
+    ----------
+    diameter, hole_diameter : float or str
+        The outer and the inner diameter, m.
+    height : float or str, optional
+        m. Infinite if left out.
+
+    Examples
+    --------
+    >>> import thiele as th
+    >>> ring = th.Ring(diameter="10 mm", hole_diameter="4 mm")
+    >>> print(f"{1e3 * ring.volume / ring.surface_area:.2f} mm")
+    1.50 mm
+    """
 
     shape: Literal["ring"] = "ring"
     hole_diameter: Length = Field(description="the hole's diameter")

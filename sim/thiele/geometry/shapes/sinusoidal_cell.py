@@ -23,7 +23,31 @@ _NEGLIGIBLE = 1e-6  # of the half wavelength
 
 
 class SinusoidalCell(HoneycombCell):
-    """One wave of a sine over a flat foil. The foils' mid-planes touch at the wave's ends."""
+    """One wave of a sine over a flat foil. The foils' mid-planes touch at the wave's ends.
+
+    Parameters
+    ----------
+    cell_density : float or str
+        Cells per frontal area, 1/m², or as in "600 cpsi".
+    wall : float or str
+        The bare wall's thickness, m.
+    coat : {"round", "even", "fillet", "extruded"}
+        The channel's outline. An extruded cell has no coat: its wall is the catalyst.
+    open_area, coat_fraction, coat_thickness : float or str, optional
+        One of them gives the amount of coat: the channel's or the coat's share of the frontal area, or the coat's least
+        thickness in m.
+    fillet_radius : float or str, optional
+        Of the channel's corners, m.
+    aspect_ratio : float
+        The wave's height over its length, from 0.2 to 1.5.
+
+    Examples
+    --------
+    >>> import thiele as th
+    >>> cell = th.SinusoidalCell(cell_density="400 cpsi", wall="2 mil", coat="even", open_area=0.7)
+    >>> print(f"{1e6 * cell.channel_area:.3f} mm²")
+    1.129 mm²
+    """
 
     shape: Literal["sinusoidal-cell"] = "sinusoidal-cell"
     aspect_ratio: Positive = Field(0.5, description="the wave's height over its length, from 0.2 to 1.5")

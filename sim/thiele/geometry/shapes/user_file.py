@@ -33,7 +33,26 @@ Names = Annotated[tuple[str, ...], BeforeValidator(_as_names)]
 
 
 class GeometryFile(Shape):
-    """A .msh, .vtu, .geo, STEP or STL file. A 2-D one is the cross-section of an infinitely long body."""
+    """A .msh, .vtu, .geo, STEP or STL file. A 2-D one is the cross-section of an infinitely long body.
+
+    Parameters
+    ----------
+    file : str or path
+        The mesh or the drawing.
+    unit : float or str
+        The unit of its coordinates, such as "mm", or that length in m. A STEP file states its own.
+    regions : str or list of str, optional
+        The named regions that are catalyst. All if left out.
+    exposed : str or list of str, optional
+        The named surfaces that are open to the gas. The whole boundary if left out.
+
+    Examples
+    --------
+    >>> import thiele as th
+    >>> from pathlib import Path
+    >>> _ = Path("oval.geo").write_text('SetFactory("OpenCASCADE"); Disk(1) = {0, 0, 0, 2, 1};')
+    >>> oval = th.GeometryFile(file="oval.geo", unit="mm")
+    """
 
     shape: Literal["file"] = "file"
     file: ExistingFile = Field(description="the path of a .msh, .vtu, .geo, .step or .stl file")
