@@ -11,7 +11,10 @@ from thiele.geometry.packings.distances import RADIUS, nearest, scene_of, survey
 from thiele.geometry.packings.particles import Particles, surface_points
 
 _TOUCHING, _DEEP = 1e-3, 0.25  # overlaps, as shares of the smaller diameter
-_MAX_CELLS = 1.5e6
+_MAX_CELLS = 1.5e6  # of the grid on which the porosity is measured
+_ACROSS_PARTICLE, _ACROSS_CONTAINER = 10, 8  # its cells, at least, if they fit
+_LEAST_ERROR = 1e-5  # in the porosity: two grids can agree by chance
+_SURFACE_POINTS, _SURFACE_POINTS_IF_MANY, _MANY = 400, 60, 2000  # on each particle; among many, fewer average out
 
 
 class Statistics(NamedTuple):
@@ -40,7 +43,9 @@ def _open_columns(rows: Floats, container: Container, size: float) -> tuple[Floa
 
 def describe(particles: Particles, container: Container) -> Statistics:
     feature, extent = sauter_diameter(particles), container.high - container.low
-    size = max(min(feature / 10, extent.min() / 8), (extent.prod() / _MAX_CELLS) ** (1 / 3))
+    size = max(
+        min(feature / _ACROSS_PARTICLE, extent.min() / _ACROSS_CONTAINER), (extent.prod() / _MAX_CELLS) ** (1 / 3)
+    )
     rows, originals = container.with_images(particles.rows, 3 * size)
     (coarse, _), (solid, places) = (_open_columns(rows, container, each) for each in (2 * size, size))
     rough, porosity = (1 - each.mean() * extent[:2].prod() / container.area for each in (coarse, solid))
@@ -48,7 +53,7 @@ def describe(particles: Particles, container: Container) -> Statistics:
     bins = (clearance[clearance > 0] / size).astype(int)
     counts = np.bincount(bins)
 
-    count = 400 if len(rows) < 2000 else 60
+    count = _SURFACE_POINTS if len(rows) < _MANY else _SURFACE_POINTS_IF_MANY
     points = np.vstack([surface_points(row, count) for row in rows])
     owners = np.repeat(np.arange(len(rows)), count)
     scene = scene_of(rows, container.low, container.high, feature / 4)
@@ -68,8 +73,8 @@ def describe(particles: Particles, container: Container) -> Statistics:
             "geometry.particles",
         )
     return Statistics(
-        porosity=porosity + (porosity - rough) / 3,
-        porosity_error=abs(porosity - rough) / 2 + 1e-5,
+        porosity=porosity + (porosity - rough) / 3,  # Richardson's extrapolation, at second order
+        porosity_error=abs(porosity - rough) / 2 + _LEAST_ERROR,
         surface_area=area,
         overlaps=len(np.unique(np.sort(originals[pairs[depths > _TOUCHING]], axis=1), axis=0)),
         deepest_overlap=max(0.0, depths.max()),

@@ -7,7 +7,8 @@ import numpy as np
 
 from thiele.geometry.body import whole_body
 from thiele.geometry.shape import Shape
-from thiele.models.ageing.history import DAY, Run
+from thiele.models.ageing.history import Run
+from thiele.models.ageing.inputs import DAY
 from thiele.models.ageing.pellet import Pellet
 from thiele.output.datasets import unstructured
 from thiele.output.display import Chart

@@ -9,8 +9,8 @@ from thiele import budget
 from thiele.arrays import Floats
 from thiele.errors import ConvergenceError, InputError
 from thiele.models.ageing.deposition import Deposition
+from thiele.models.ageing.inputs import DAY
 
-DAY = 86400.0
 _LANDING_STEPS = 3.9  # in which the last step is taken again; just under a whole number, so as to pass the end barely
 _FIRST_STEP = 0.02  # of the time in which the fastest deposit would level off, at its first rate
 _SMALL_LOADING = 0.03  # of the most that a deposit can reach: under this, its error is judged against this

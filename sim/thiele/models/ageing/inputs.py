@@ -9,6 +9,7 @@ from thiele.errors import InputError
 from thiele.inputs.fields import Distance, Duration, Fraction, In, Length, NotNegative, Positive, Temperature, Tolerance
 from thiele.inputs.spec import Spec
 
+DAY = 86400.0  # s
 SpecificVolume = Annotated[float, In("m^3/kg")]
 Time = Annotated[float, In("s")]
 

@@ -11,13 +11,16 @@ from thiele.arrays import Floats
 from thiele.errors import InputError
 from thiele.inputs.arguments import require, require_list
 from thiele.models.ageing.deactivation import Deactivation
-from thiele.models.ageing.inputs import AgeingCatalyst, Deposit
+from thiele.models.ageing.inputs import DAY, AgeingCatalyst, Deposit
 from thiele.numerics.extrapolation import Estimate
 from thiele.output.display import Chart, Display
-from thiele.output.result import Result
+from thiele.output.result import Result, Table
 from thiele.output.summary import summarize
 
-_ROOT_ERROR = 1e-10  # relative; all else here is in closed form
+_ERROR = 1e-11  # relative: a hundred times the tolerance of the roots. All else here is in closed form.
+_ROUNDING = 1e-9  # relative: a loading that just closes the mouth is allowed
+_BREAK_POINT_ERROR = 1e-5  # of the life
+_POINTS = 401  # in a table
 _UNITS = {"mouth_diameter": "m", "mean_pore_diameter": "m", "life": "s", "break_point": "s"}
 
 
@@ -75,6 +78,7 @@ def ageing(catalyst: AgeingCatalyst, deposits: Sequence[Deposit], deactivation: 
     catalyst, deposits = require(catalyst, AgeingCatalyst, "catalyst"), require_list(deposits, Deposit, "deposits")
     inputs: dict[str, Any] = {"catalyst": catalyst, "deposits": deposits}
     per_loading = np.array([each.specific_volume for each in deposits]) / catalyst.pore_volume
+    # Each deposit's share of the fresh pore volume, and how fast that grows, in 1/s.
     volumes, rates = (per_loading * [getattr(each, key) for each in deposits] for key in ("loading", "rate"))
     if catalyst.allowance and volumes.any():
         volumes *= catalyst.allowance / volumes.sum()
@@ -84,82 +88,103 @@ def ageing(catalyst: AgeingCatalyst, deposits: Sequence[Deposit], deactivation: 
             "Check the units: a loading is mass per mass of fresh catalyst, such as 0.154 or '15.4 %'.",
             "deposits",
         )
-    correction = catalyst.correction or 1.0
-    if catalyst.spent_pore_diameter and catalyst.pore_diameter:  # equation 11
-        correction = (
-            (1 - mouth_thicknesses(volumes, 0 * volumes).sum()) * catalyst.pore_diameter / catalyst.spent_pore_diameter
-        )
-    limit = (1 - catalyst.plugged_diameter / catalyst.pore_diameter) / correction if catalyst.pore_diameter else None
-    moduli = _moduli(deposits, volumes, limit)
+    correction, diameter = _correction(catalyst, volumes), catalyst.pore_diameter
+    # The sum of the thicknesses, before the correction, that plugs the mouth.
+    plugging = (1 - catalyst.plugged_diameter / diameter) / correction if diameter else None
+    moduli = _moduli(deposits, volumes, plugging)
+    _require_open_mouths(deposits, volumes, moduli)
+
+    mouths = correction * mouth_thicknesses(volumes, moduli)
+    at_mouth, on_average = mouths.sum(), mouths @ slab(moduli)
+    values = {"mouth_blockage": at_mouth, "mean_blockage": on_average}
+    values |= {"filled_volume": volumes.sum(), "correction": correction}
+    if diameter and plugging:
+        values["mouth_diameter"] = diameter * max(0.0, 1 - at_mouth)
+        values["mean_pore_diameter"] = diameter * max(0.0, 1 - on_average)
+        if (mix := volumes if volumes.any() else rates).any():
+            values["allowance"] = _volume_until_plugged(0 * volumes, mix, moduli, plugging)
+        if rates.any():
+            values["life"] = _volume_until_plugged(volumes, rates, moduli, plugging) / rates.sum()
+    elif rates.any():
+        raise InputError("missing. A life needs it.", "catalyst.pore_diameter")
+    found: dict[str, Any] = {key: _exact(value) for key, value in values.items()}
+    found["deposits"] = [
+        {
+            "name": each.name,
+            "mouth_blockage": _exact(mouth),
+            "thiele_modulus": _exact(modulus),
+            "effectiveness": _exact(slab(modulus)),
+        }
+        for each, mouth, modulus in zip(deposits, mouths, moduli, strict=True)
+    ]
+
+    shown = [_profiles(deposits, mouths, moduli)]
+    if deactivation is not None:
+        inputs["deactivation"] = law = require(deactivation, Deactivation, "deactivation")
+        found["break_point"] = Estimate(law.break_point, _BREAK_POINT_ERROR * law.life)
+        shown.append(_activity(law))
+    found["findings"] = [
+        "The errors are those of the arithmetic alone. Each deposit is given a cosh profile as if it were alone in a "
+        "fresh pore, and the thicknesses are added; the service-life model lets the profiles evolve together."
+    ]
+    said = ["The deposits are thicker at the mouth than the pore's radius, so it was plugged before they built up."]
+    summary = summarize("ageing", inputs, found, said if at_mouth > 1 else [])
+    headline = f"mouth blockage {at_mouth:.4f} of the fresh pore radius, {on_average:.4f} on average"
+    if "life" in values:
+        headline += f"; plugged after {values['life'] / DAY:.4g} days more"
+    display = Display(headline=headline, units=_UNITS, charts=[chart for _, chart in shown])
+    return Result(summary, display, {}, lambda: {chart.table: table for table, chart in shown})
+
+
+def _exact(value: float) -> Estimate:
+    return Estimate(value, _ERROR * abs(value))
+
+
+def _correction(catalyst: AgeingCatalyst, volumes: Floats) -> float:
+    """ω. By equation 11, it is the mean diameter that even deposits would leave, over the measured one."""
+    if not (catalyst.spent_pore_diameter and catalyst.pore_diameter):
+        return catalyst.correction or 1.0
+    return (1 - mouth_thicknesses(volumes, 0 * volumes).sum()) * catalyst.pore_diameter / catalyst.spent_pore_diameter
+
+
+def _require_open_mouths(deposits: Sequence[Deposit], volumes: Floats, moduli: Floats) -> None:
     a, b = _coefficients(moduli)
-    for number in np.flatnonzero(volumes > (b - a) * (1 + 1e-9)):
+    for number in np.flatnonzero(volumes > (b - a) * (1 + _ROUNDING)).tolist():
         raise InputError(
             f"at a Thiele modulus of {moduli[number]:.3g}, the mouth closes when {deposits[number].name} fills "
             f"{(b - a)[number]:.1%} of the pore volume, but this loading takes {volumes[number]:.1%}. Lower either.",
             f"deposits.{number}.loading",
         )
 
-    def exact(value: float) -> Estimate:
-        return Estimate(value, _ROOT_ERROR / 10 * abs(value))
 
-    mouths = correction * mouth_thicknesses(volumes, moduli)
-    found: dict[str, Any] = {"mouth_blockage": exact(mouths.sum()), "mean_blockage": exact(mouths @ slab(moduli))}
-    found |= {"filled_volume": exact(volumes.sum()), "correction": exact(correction)}
-    headline = f"mouth blockage {mouths.sum():.4f} of the fresh pore radius, {mouths @ slab(moduli):.4f} on average"
-    if catalyst.pore_diameter and limit:
-        found["mouth_diameter"] = exact(catalyst.pore_diameter * max(0.0, 1 - mouths.sum()))
-        found["mean_pore_diameter"] = exact(catalyst.pore_diameter * max(0.0, 1 - mouths @ slab(moduli)))
-        mix = volumes if volumes.any() else rates
-        if mix.any():
-            found["allowance"] = exact(
-                _root(lambda total: mouth_thicknesses(total * mix / mix.sum(), moduli).sum() - limit)
-            )
-        if rates.any():  # equation 13
-            plugged = mouth_thicknesses(volumes, moduli).sum() >= limit
-            growth = (
-                0.0
-                if plugged
-                else _root(lambda more: mouth_thicknesses(volumes + more * rates / rates.sum(), moduli).sum() - limit)
-            )
-            found["life"] = exact(growth / rates.sum())
-            headline += f"; plugged after {growth / rates.sum() / 86400:.4g} days more"
-    elif rates.any():
-        raise InputError("missing. A life needs it.", "catalyst.pore_diameter")
-    found["deposits"] = [
-        {
-            "name": each.name,
-            "mouth_blockage": exact(mouth),
-            "thiele_modulus": exact(modulus),
-            "effectiveness": exact(slab(modulus)),
-        }
-        for each, mouth, modulus in zip(deposits, mouths, moduli, strict=True)
-    ]
+def _volume_until_plugged(volumes: Floats, proportions: Floats, moduli: Floats, plugging: float) -> float:
+    """Equation 13: the further share of the pore volume that deposits in these proportions fill before they plug it."""
 
-    position = np.linspace(-1, 1, 401)
+    def excess(more: float) -> float:
+        return mouth_thicknesses(volumes + more * proportions / proportions.sum(), moduli).sum() - plugging
+
+    return 0.0 if excess(0.0) >= 0 else _root(excess)
+
+
+def _profiles(deposits: Sequence[Deposit], mouths: Floats, moduli: Floats) -> tuple[Table, Chart]:
+    position = np.linspace(-1, 1, _POINTS)
     layers = {
         f"thickness_{each.name}": mouth * cosh_profile(position, modulus)
         for each, mouth, modulus in zip(deposits, mouths, moduli, strict=True)
     }
-    tables = {"profiles": {"position": position, "thickness": sum(layers.values())} | layers}
     lines = {"thickness": "all"} | {column: each.name for column, each in zip(layers, deposits, strict=True)}
     axes = {"x_label": "distance from the centre, over the radius", "y_label": "thickness over the fresh pore radius"}
-    charts = [Chart(title="Deposits along a pore", table="profiles", x="position", lines=lines, **axes)]
-    if deactivation is not None:
-        inputs["deactivation"] = law = require(deactivation, Deactivation, "deactivation")
-        found["break_point"], time = Estimate(law.break_point, 1e-5 * law.life), np.linspace(0, law.life, 401)
-        tables["activity"] = {"time": time, "activity": law.activity(time)}
-        axes = {"x_label": "time on stream, s", "y_label": "relative activity"}
-        charts.append(Chart(title="Activity over the run", table="activity", x="time", lines={"activity": ""}, **axes))
-    found["findings"] = [
-        "The errors are those of the arithmetic alone. Each deposit is given a cosh profile as if it were alone in a "
-        "fresh pore, and the thicknesses are added; the service-life model lets the profiles evolve together."
-    ]
-    said = ["The deposits are thicker at the mouth than the pore's radius, so it was plugged before they built up."]
-    summary = summarize("ageing", inputs, found, said if mouths.sum() > 1 else [])
-    return Result(summary, Display(headline=headline, units=_UNITS, charts=charts), {}, lambda: tables)
+    chart = Chart(title="Deposits along a pore", table="profiles", x="position", lines=lines, **axes)
+    return {"position": position, "thickness": sum(layers.values())} | layers, chart
 
 
-def _moduli(deposits: Sequence[Deposit], volumes: Floats, limit: float | None) -> Floats:
+def _activity(law: Deactivation) -> tuple[Table, Chart]:
+    time, axes = np.linspace(0, law.life, _POINTS), {"x_label": "time on stream, s", "y_label": "relative activity"}
+    chart = Chart(title="Activity over the run", table="activity", x="time", lines={"activity": ""}, **axes)
+    return {"time": time, "activity": law.activity(time)}, chart
+
+
+def _moduli(deposits: Sequence[Deposit], volumes: Floats, plugging: float | None) -> Floats:
     """Those that are not given share the one value at which the mouth is just plugged."""
     moduli = np.array([np.nan if each.thiele_modulus is None else each.thiele_modulus for each in deposits])
     for number, each in enumerate(deposits):
@@ -169,13 +194,13 @@ def _moduli(deposits: Sequence[Deposit], volumes: Floats, limit: float | None) -
     if not unknown.any():
         return moduli
     key = f"deposits.{unknown.argmax()}.thiele_modulus"
-    if limit is None or not volumes[unknown].any():
+    if plugging is None or not volumes[unknown].any():
         raise InputError(
             "missing. Give it; or give its loading at plugging and catalyst.pore_diameter, to find it.", key
         )
 
     def excess(modulus: float) -> float:
-        return mouth_thicknesses(volumes, np.where(unknown, modulus, moduli)).sum() - limit
+        return mouth_thicknesses(volumes, np.where(unknown, modulus, moduli)).sum() - plugging
 
     if excess(0.0) > 0:
         raise InputError("can't be found: these loadings would more than plug the mouth even if they lay evenly.", key)

@@ -14,8 +14,8 @@ from thiele.geometry.shape import Shape
 from thiele.geometry.shapes import require_shape
 from thiele.inputs.arguments import require, require_list
 from thiele.models.ageing.fields import charts, dataset, history_table
-from thiele.models.ageing.history import DAY, Run
-from thiele.models.ageing.inputs import AgeingCatalyst, Numerics, NumericsKeywords, Operation, Precursor, Reactant
+from thiele.models.ageing.history import Run
+from thiele.models.ageing.inputs import DAY, AgeingCatalyst, Numerics, NumericsKeywords, Operation, Precursor, Reactant
 from thiele.models.ageing.pellet import Pellet
 from thiele.models.ageing.pore_size import longest_life
 from thiele.models.ageing.refinement import AgeingRefinement

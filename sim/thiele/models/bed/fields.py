@@ -14,6 +14,8 @@ from thiele.numerics.cartesian import INNER
 from thiele.output.display import MOST_LINES, Chart, View
 from thiele.output.result import Table
 
+_FACETS, _FACETS_IF_MANY, _MANY = 24, 12, 500  # round a particle; fewer keep a large bed's file small
+
 
 def image(solution: Solution, velocity: float, dynamic: float) -> Any:
     """The values at the cells' centres. `dynamic` is ρU²."""
@@ -59,7 +61,7 @@ def surfaces(solution: Solution, particles: Particles) -> Any:
     """Each particle's outline, turned about its axis."""
     import pyvista  # slow to load, and needed only for files and pictures
 
-    rows, steps = particles.rows, 24 if len(particles) < 500 else 12
+    rows, steps = particles.rows, _FACETS if len(particles) < _MANY else _FACETS_IF_MANY
     radius, half, hole = rows[:, [RADIUS]], rows[:, [HALF_HEIGHT]], rows[:, [HOLE]]
     latitude, place = np.linspace(0, np.pi, steps // 2 + 1), np.minimum(np.arange(steps // 2 + 1), 4)
     radial = np.where(half > 0, np.hstack([hole, radius, radius, hole, hole])[:, place], radius * np.sin(latitude))

@@ -67,6 +67,7 @@ def _surface_fields(equations: SpeciesEquations, state: Floats) -> Floats:
     solid = grid.solid[0].ravel()
     sums, weights = np.zeros((len(flat), count)), np.zeros(count)
     for axis, stride in enumerate((grid.shape[1] * grid.shape[2], grid.shape[2], 1)):
+        # The links that a surface cuts, by the cell behind each; then by the end that holds more solid, and the other.
         first = np.flatnonzero((links[axis] > 0) & (links[axis] < 1) & equations.inside)
         inner = np.where(solid[first] > solid[first + stride], first, first + stride)
         outer, share = 2 * first + stride - inner, links[axis].ravel()[first]
