@@ -150,6 +150,26 @@ def test_coarser_grids_stand_when_a_finer_one_fails(monkeypatch, most_cells, gri
         assert abs(result.pressure_drop - full.pressure_drop) < result.pressure_drop_error
 
 
+@pytest.mark.parametrize(
+    ("rough_cells", "max_cells", "reason"),
+    [(6000, 60_000, "no finer grid was allowed, and on a grid"), (np.inf, 200_000, "because on a grid")],
+)
+def test_a_roughly_settled_flow_is_used_and_marked(monkeypatch, rough_cells, max_cells, reason):
+    """One rough grid among the last three is enough to mark the result, and a third one ends the refinement."""
+    solve = Flow.solve
+
+    def unsettled(flow, *arguments):
+        solve(flow, *arguments)
+        if np.prod(flow.grid.counts) < rough_cells:
+            raise th.ConvergenceError("the flow did not settle")
+
+    monkeypatch.setattr(Flow, "solve", unsettled)
+    monkeypatch.setattr(Flow, "is_roughly_settled", lambda flow, height: True)
+    with pytest.warns(th.ThieleWarning, match=f"{reason} .* though its pressure drop stayed within"):
+        result = th.bed(SMALL, conditions=FEED, fluid=AIR, tolerance=0.1, max_cells=max_cells)
+    assert (result.tolerance_met, len(result.convergence)) == (False, 3)
+
+
 @pytest.mark.long
 def test_an_unsteady_flow_gives_a_result_that_is_marked():
     pytest.importorskip("pybullet")
