@@ -31,18 +31,6 @@ def summarize(
     return _plain(head | dict(results) | {"warnings": caveats, "inputs": inputs})
 
 
-def unmet(error: float, tolerance: float, cure: str = "Raise numerics.max_unknowns.") -> list[str]:
-    """The caveat for an estimated error that is over its tolerance, if it is."""
-    problem = f"the estimated error is {error:.1e} on the finest mesh that fits."
-    return [f"The tolerance of {tolerance:g} was not met: {problem} {cure}"] if error > tolerance else []
-
-
-def cut_short(stall: str, error: float, tolerance: float) -> list[str]:
-    """The caveat for a result from coarser meshes, after a finer one failed as `stall` says."""
-    known = f"the estimated error is {error:.1e}" if math.isfinite(error) else "one mesh alone gives no error estimate"
-    return [f"The tolerance of {tolerance:g} was not met: {known}. Refinement stopped because {stall.rstrip('.')}."]
-
-
 def _plain(value: Any) -> Any:
     """A value with an `error` becomes NAME and NAME_error; so does a table of them."""
     if isinstance(value, Spec):
