@@ -64,12 +64,12 @@ class Coefficients:
         fluid, packing = self._fluid, self._packing
         if correlation == "none":
             return self._constant(0.0)
-        flow: Any  # the correlations take arrays too
-        flow = self._size, packing.porosity, self._section.mass_flux / fluid.density, fluid.density, fluid.viscosity
+        flow: dict[str, Any] = {"diameter": self._size, "porosity": packing.porosity, "viscosity": fluid.viscosity}
+        flow |= {"velocity": self._section.mass_flux / fluid.density, "density": fluid.density}
         if correlation == "ergun":
-            return np.asarray(beds.ergun(*flow))
+            return np.asarray(beds.ergun(**flow))
         kind = "spheres" if packing.are_spheres else "cylinders"
-        return np.asarray(beds.eisfeld_schnitzlein(*flow, packing.tube_diameter, kind))
+        return np.asarray(beds.eisfeld_schnitzlein(**flow, tube_diameter=packing.tube_diameter, shape=kind))
 
     @cached_property
     def _still_ratio(self) -> Floats:
