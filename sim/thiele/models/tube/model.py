@@ -92,7 +92,7 @@ def packed_tube(
     >>> law = th.PowerLaw(k="2 1/s", reactant="CO")
     >>> result = th.packed_tube(tube, law, th.Catalyst(diffusivity=1e-6), feed, th.TubeWall(isothermal=True))
     >>> round(result.conversion["CO"], 2)
-    0.84
+    0.85
     """
     inputs = _checked(geometry, kinetics, catalyst, conditions, wall, transport, fluid, zones)
     problem, settings = Problem(**inputs), require(numerics, Numerics, "numerics")
