@@ -92,5 +92,6 @@ def test_the_studies(tmp_path, name):
 
 
 def test_every_case_script_is_run_here():
-    own = Path(__file__).read_text(encoding="utf-8")
+    files = Path(__file__), Path(__file__).with_name("test_tube_cases.py")
+    own = "".join(file.read_text(encoding="utf-8") for file in files)
     assert [case.name for case in (ROOT / "cases").glob("*.py") if f'"{case.stem}' not in own] == []
