@@ -63,7 +63,11 @@ def test_paths_with_spaces_and_japanese(tmp_path, encoding, path):
         ('"sphere"', "“sphere”", "straight quotes"),
         ("1e-6", "1,0e-6", "has a comma"),
         ("400 °C", "400 C", "For Celsius write degC"),
-        ("[numerics]", "velocity = 1\n[numerics]", "conditions.velocity: this is for the channel or the bed model"),
+        (
+            "[numerics]",
+            "velocity = 1\n[numerics]",
+            "conditions.velocity: this is for the channel or the bed or",
+        ),
     ],
 )
 def test_what_is_ambiguous_is_named(tmp_path, old, new, message):

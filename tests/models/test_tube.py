@@ -99,6 +99,13 @@ def test_a_tube_that_cannot_run_away_says_so():
     assert (result.runaway_temperature, result.inputs["runaway_rise"]) == (None, pytest.approx(150))
 
 
+def test_a_tube_that_has_run_away_says_so():
+    case = froment(False)
+    with pytest.warns(th.ThieleWarning, match="has run away"):
+        result = th.packed_tube(**case | {"conditions": case["conditions"].replace(temperature=642)})
+    assert 1000 < result.max_temperature - 642 < 0.00924 * 4563612 / (0.02948 * 1046.7)  # the adiabatic rise
+
+
 def test_a_result_is_saved_whole(tmp_path):
     result = th.packed_tube(
         TUBE, LAW, POROUS, GAS, th.Wall(temperature=590), th.Transport(radial=True), pellet_position=0.5

@@ -66,14 +66,26 @@ def piece_at(pieces: list[Piece], position: float) -> Piece:
     return next((piece for piece in pieces if position <= piece.start + piece.length), pieces[-1])
 
 
+def busiest_position(pieces: list[Piece]) -> float:
+    """Where the key species is consumed fastest, m."""
+    rates = np.concatenate([key_consumption(piece, piece.rates).max(axis=1) for piece in pieces])
+    return float(np.concatenate([piece.positions for piece in pieces])[rates.argmax()])
+
+
 def _pellet(problem: Problem, piece: Piece, position: float) -> Table:
     """The stand-in nearest to the axis."""
     balances, stream = piece.balances, problem.stream
     fluid = balances.fluid(piece.at(np.array([(position - piece.start) / piece.length]))[0, 0])
     near = piece.pellets.at([np.abs(piece.positions - position).argmin() * balances.resolution.rings])
-    pellet = balances.pellets.solve(fluid, Coefficients(problem, balances.section, fluid), near)
+    coefficients = Coefficients(problem, balances.section, fluid)
+    pellet = balances.pellets.solve(fluid, coefficients, near)
+    outflow = balances.section.packing.depth * pellet.rates[0]  # per area, by reaction
+    surface = fluid.concentrations[0, stream.species] + outflow @ stream.stoichiometry / coefficients.mass_film[0]
+    if balances.pellets.is_heated:
+        surface = np.append(surface, fluid.temperature - outflow @ fluid.heats[0] / coefficients.heat_film)
     names = [*(f"concentration_{stream.names[index]}" for index in stream.species), "temperature"]
-    return {"depth": pellet.depths[0]} | dict(zip(names, pellet.fields[0].T, strict=False))
+    columns = np.vstack([surface, pellet.fields[0]]).T
+    return {"depth": np.append(0.0, pellet.depths[0])} | dict(zip(names, columns, strict=False))
 
 
 def shows_pellet(piece: Piece) -> bool:

@@ -164,7 +164,7 @@ def assumptions(problem: Problem, used: list[dict[str, Any]], check: ShapeCheck)
     if has_temperature(wall) and wall.temperature is None:
         said.append(f"The {'coolant enters' if wall.coolant else 'wall is'} at the inlet's temperature.")
     if not transport.radial and not (wall.adiabatic or wall.isothermal):
-        said.append("The 1-D model has no radial profile, so it understates a hot spot. transport.radial solves it.")
+        said.append("With no radial profile, hot and cold spots are understated. transport.radial solves for one.")
     if wall.coolant and wall.coolant.direction == "counter-current":
         said.append("With a counter-current coolant there may be several steady states. This one changes it least.")
     if transport.disperses_axially:

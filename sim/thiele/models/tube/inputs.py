@@ -140,7 +140,9 @@ class Numerics(Spec):
     tolerance: Tolerance = Field(
         1e-3, description="the error wanted from the meshes: absolute in conversions and yields, and 100 K times it"
     )
-    pellet_position: Distance | None = Field(None, description="where to draw the pellet; at the hot spot if left out")
+    pellet_position: Distance | None = Field(
+        None, description="where to draw the pellet; at the fastest rate if left out"
+    )
     max_seconds: Duration | None = Field(
         None, description="the processor time at which the run stops; a minute for each mesh if left out"
     )

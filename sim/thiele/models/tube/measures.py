@@ -98,7 +98,8 @@ def reactants_and_products(problem: Problem) -> tuple[list[int], list[int]]:
     stream, fed = problem.stream, problem.sections[-1].fed_amounts
     is_consumed = (stream.feed.rates.values[0] @ stream.network.stoichiometry < 0) & (fed > 0)
     can_form = stream.network.stoichiometry.max(axis=0) > 0
-    reactants = [index for index in stream.species if fed[index] > 0]
+    can_react = (stream.network.stoichiometry.min(axis=0) < 0) | is_consumed
+    reactants = [index for index in stream.species if fed[index] > 0 and can_react[index]]
     return reactants, [index for index in stream.species if can_form[index] and not is_consumed[index]]
 
 

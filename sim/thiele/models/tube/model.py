@@ -14,12 +14,13 @@ from thiele.errors import InputError, at_key
 from thiele.inputs.arguments import require
 from thiele.inputs.fields import quantity
 from thiele.inputs.spec import Spec
+from thiele.inputs.units import split_quantity
 from thiele.models.tube import fields, findings
 from thiele.models.tube.inputs import Numerics, NumericsKeywords, PackedTube, Table, Transport, Zone, as_material
 from thiele.models.tube.measures import closure
 from thiele.models.tube.problem import Problem
 from thiele.models.tube.refinement import TubeRefinement
-from thiele.models.tube.results import as_summary, checked_shapes, runaway_limit, with_shape_errors
+from thiele.models.tube.results import accuracy_caveats, as_summary, checked_shapes, runaway_limit, with_shape_errors
 from thiele.models.tube.runaway import require_common_temperature
 from thiele.models.tube.wall import TubeWall
 from thiele.output.display import Display, plus_minus
@@ -108,16 +109,18 @@ def packed_tube(
         check = checked_shapes(problem, budget)
         meshes = TubeRefinement(problem, settings.tolerance, budget, check.gains()).run()
         pieces = meshes.finest.pieces
-        found = as_summary(with_shape_errors(meshes, check), pieces)
+        estimates = with_shape_errors(meshes, check)
+        found = as_summary(estimates, pieces)
         limit, said, is_limit_accurate = runaway_limit(meshes, check, rise) if rise else ({}, [], True)
 
     network, used = problem.stream.network, []
+    said += accuracy_caveats(meshes, estimates)
     said += network.caveats(found["min_temperature"].value, found["max_temperature"].value, problem.pressure)
     for sample in findings.samples(problem, pieces):
         used += (own := findings.coefficients_used(problem, sample))
         said += [*findings.out_of_range(sample, own), *findings.ignition(sample), *findings.unheated_pellets(sample)]
     key = problem.stream.names[problem.stream.key]
-    position = found["hot_spot_position"].value if settings.pellet_position is None else settings.pellet_position
+    position = fields.busiest_position(pieces) if settings.pellet_position is None else settings.pellet_position
     found |= limit | {
         "key_species": key,
         "velocity": problem.velocity,
@@ -134,7 +137,7 @@ def packed_tube(
         ],
     }
     given = inputs | ({"runaway_rise": rise} if rise else {}) | {"numerics": settings}
-    summary = summarize("packed-tube", given, found, list(dict.fromkeys([*meshes.caveats("Loosen it."), *said])))
+    summary = summarize("packed-tube", given, found, list(dict.fromkeys(said)))
     views, charts = fields.views(problem), fields.charts(problem, pieces, position)
     display = Display(headline=_headline(problem, found), units=_UNITS, views=views, charts=charts)
     datasets = {"fields.vtu": partial(fields.dataset, problem, pieces)}
@@ -143,7 +146,7 @@ def packed_tube(
 
 def _difference(rise: float | str) -> float:
     """A rise of "150 °C" is one of 150 K."""
-    unit = "".join(rise.split()[1:]) if isinstance(rise, str) else ""
+    unit = split_quantity(rise)[1]
     return quantity(rise, "K") - (quantity(f"0 {unit}", "K", "any") if unit else 0.0)
 
 

@@ -11,6 +11,7 @@ from thiele.models.tube.balances import KELVINS, Resolution
 from thiele.models.tube.measures import Key, measure
 from thiele.models.tube.problem import Problem
 from thiele.models.tube.solve import Gains, Solution, solve
+from thiele.models.tube.wall import along, has_temperature
 from thiele.numerics.extrapolation import Estimate, extrapolate, extrapolate_jolted
 from thiele.numerics.refinement import Refinement
 
@@ -18,6 +19,7 @@ _RINGS = 5, 7, 10, 14, 20, 28, 40
 _PELLET_CELLS = 6  # in each layer, times the level's multiplier
 _FIRST_SHARE, _FINEST_STEP_TOLERANCE = 0.4, 1e-10  # the steps' tolerance: at first over the user's, and its least
 _LAST_LEVEL = 9
+_RUNAWAY, _HOPELESS = 300.0, 20.0  # K: a rise; and an error from a front that no number of rings resolves
 _LEAST_DROP = 0.01  # Pa: a smaller one is lost in the pressure's rounding
 _TEMPERATURES = "outlet_temperature", "max_temperature", "max_mean_temperature", "min_temperature"
 
@@ -62,7 +64,18 @@ class TubeRefinement(Refinement[Solution]):
         return measure(self.problem, solution)
 
     def can_refine(self, level: int) -> bool:
-        return level < (len(_RINGS) - 1 if self.problem.transport.radial else _LAST_LEVEL)
+        if not self.problem.transport.radial:
+            return level < _LAST_LEVEL
+        is_hopeless = len(self.history) > 1 and self.estimates["max_temperature", ""].error > _HOPELESS
+        return level < len(_RINGS) - 1 and not (is_hopeless and self.has_run_away)
+
+    @property
+    def has_run_away(self) -> bool:
+        """Whether the mean temperature has left a cooled wall's far behind."""
+        problem = self.problem
+        outside = along(problem.wall_temperature, np.linspace(0, problem.length, 50)).max()
+        rise = self.history[-1]["max_mean_temperature", ""] - max(problem.temperature, outside)
+        return has_temperature(problem.wall) and rise > _RUNAWAY
 
     def seconds(self, level: int) -> float:
         return 60.0

@@ -12,7 +12,7 @@ from thiele.models.tube.fields import piece_at
 from thiele.models.tube.measures import Key, measure
 from thiele.models.tube.pieces import Piece
 from thiele.models.tube.problem import Problem
-from thiele.models.tube.refinement import TubeRefinement, resolution_at
+from thiele.models.tube.refinement import TubeRefinement, governed_error, resolution_at
 from thiele.models.tube.runaway import SEARCHED, NoRunawayError, Runaway
 from thiele.models.tube.shape_check import ShapeCheck, is_approximate
 from thiele.models.tube.solve import solve
@@ -48,6 +48,15 @@ def with_shape_errors(meshes: TubeRefinement, check: ShapeCheck) -> dict[Key, Es
         error += abs(faster[key, name] - meshes.history[0][key, name])
         estimates[key, name] = Estimate(value, error + weights.get(key, 0.0) * by_selectivity.get(name, 0.0))
     return estimates
+
+
+def accuracy_caveats(meshes: TubeRefinement, estimates: dict[Key, Estimate]) -> list[str]:
+    said = meshes.caveats("Loosen it.")
+    if meshes.is_accurate() and (total := governed_error(estimates)) > meshes.tolerance:
+        said.append(f"The meshes meet the tolerance, but the pellets' 1-D stand-in raises the error to {total:.1e}.")
+    if meshes.has_run_away:
+        said.append("The tube has run away, and its rates are unlikely to hold there. runaway_rise finds the limit.")
+    return said
 
 
 def _flat_top(pieces: list[Piece], position: float, error: float) -> float:
