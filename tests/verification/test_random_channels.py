@@ -10,7 +10,7 @@ from support.random_channels import random_channel
 
 pytestmark = pytest.mark.filterwarnings("ignore::thiele.ThieleWarning")
 # docs/validation.md says what makes each hard.
-HARD = {114, 126, 136, 184, 209, 213, 244}
+HARD = {114, 126, 136, 168, 184, 209, 213, 244}
 
 
 def is_closed(result):

@@ -32,6 +32,7 @@ _MINOR = 0.02  # of the channel's uptake: a column with less takes its neighbour
 _SHALLOW = 1e-3  # of a concentration: with a smaller drop, the coat's shape doesn't matter
 _THINNEST_SKIN = 1e-3  # of the coat's thickness: a reaction that gets no deeper sees a flat coat
 _TRACE = 0.05  # of the largest uptake: an intermediate with less can't set the path's end
+_IGNITING = 2.0  # a rate that rises by more along the path may ignite the coat, and Newton's method seldom follows
 _SAMPLING = 0.3  # of a correction: its error, from the few places along the channel and the straight path
 
 
@@ -74,9 +75,11 @@ class _Progress:
 
 def _uptake(body: _Body, source: Floats) -> float:
     equations, fresh = _Progress(body, source), np.zeros(body.stiffness.shape[0])
-    try:
-        state = newton(equations, fresh, 25, step=1e-4)
-    except ConvergenceError:  # the coat ignites
+    state = None
+    if source.max() < _IGNITING * source[0]:
+        with suppress(ConvergenceError):
+            state = newton(equations, fresh, 25, step=1e-4)
+    if state is None:
         state = relax(equations, fresh, 0.1 / source.max(), steps=60, tolerance=1e-2, step=1e-4)
     return float(body.weights @ equations.source(state)[0])
 
