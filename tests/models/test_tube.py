@@ -106,6 +106,13 @@ def test_a_tube_that_has_run_away_says_so():
     assert 1000 < result.max_temperature - 642 < 0.00924 * 4563612 / (0.02948 * 1046.7)  # the adiabatic rise
 
 
+def test_a_burning_front_that_the_rings_miss_gets_no_error_bar():
+    case = froment(True)
+    with pytest.warns(th.ThieleWarning):
+        result = th.packed_tube(**case | {"conditions": case["conditions"].replace(temperature=642)})
+    assert (result.max_temperature_error, result.tolerance_met) == (None, False)
+
+
 def test_a_result_is_saved_whole(tmp_path):
     result = th.packed_tube(
         TUBE, LAW, POROUS, GAS, th.Wall(temperature=590), th.Transport(radial=True), pellet_position=0.5

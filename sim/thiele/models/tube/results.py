@@ -19,6 +19,7 @@ from thiele.models.tube.solve import solve
 from thiele.numerics.extrapolation import Estimate
 
 _ROUGH = 1e-3  # the tolerance of the solution in whose fluid the true pellets are solved
+_EXTREMES = "max_temperature", "max_mean_temperature", "min_temperature"
 _SHARES = "conversion", "outlet_composition"  # which can't pass one
 
 
@@ -32,6 +33,9 @@ def checked_shapes(problem: Problem, budget: Budget) -> ShapeCheck:
 def with_shape_errors(meshes: TubeRefinement, check: ShapeCheck) -> dict[Key, Estimate]:
     """What the doubt about the stand-ins changes is added to each estimate."""
     problem, estimates = meshes.problem, dict(meshes.estimates)
+    if problem.transport.radial and meshes.has_run_away and not meshes.is_accurate():
+        # The rings don't resolve a burning front, and their changes don't bound the error of its temperatures.
+        estimates |= {(key, ""): Estimate(estimates[key, ""].value, math.inf) for key in _EXTREMES}
     if not check.comparisons:
         return estimates
     resolution = resolution_at(problem, meshes.tolerance, meshes.levels[0])
@@ -54,6 +58,8 @@ def accuracy_caveats(meshes: TubeRefinement, estimates: dict[Key, Estimate]) -> 
     said = meshes.caveats("Loosen it.")
     if meshes.is_accurate() and (total := governed_error(estimates)) > meshes.tolerance:
         said.append(f"The meshes meet the tolerance, but the pellets' 1-D stand-in raises the error to {total:.1e}.")
+    if not math.isfinite(estimates["max_temperature", ""].error):
+        said.append("The hot spot's temperature has no error estimate, and may be far off.")
     if meshes.has_run_away:
         said.append("The tube has run away, and its rates are unlikely to hold there. runaway_rise finds the limit.")
     return said
